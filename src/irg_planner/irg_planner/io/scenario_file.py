@@ -28,6 +28,8 @@ from irg_planner.model.validation import MAX_TARGETS, MAX_TRACK_SAMPLES
 
 FORMAT = "irg-scenario/1"
 
+_Window = Annotated[list[float | None], Field(fail_fast=True)]
+
 
 class _Agent(Section):
     type: str
@@ -80,15 +82,20 @@ class _Track(Section):
 class _Target(Section):
     id: Id
     radius: float = 0.0
-    window: Annotated[list[float | None], Field(fail_fast=True)] | None = None
+    window: _Window | None = None
+    windows: Annotated[list[_Window], Field(fail_fast=True)] | None = None
+    dwell: float = 0.0
     priority: float = 0.0
+    prize: float = 1.0
     track: Any
 
 
 class _Scenario(Section):
     format: str = FORMAT
     agent: Any
+    objective: str = "length"
     return_to_start: bool = False
+    end: Numbers | None = None
     return_by: float | None = None
     allow_skips: bool = False
     bounds: Any = None
@@ -126,6 +133,8 @@ def scenario_from_dict(data: Any) -> Scenario:
         return_by=top.return_by,
         allow_skips=top.allow_skips,
         bounds=bounds,
+        objective=top.objective,
+        end=None if top.end is None else tuple(top.end),
     )
 
 
@@ -134,7 +143,9 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
     data = {
         "format": FORMAT,
         "agent": agent_to_dict(scenario.agent),
+        "objective": None if scenario.objective == "length" else scenario.objective,
         "return_to_start": scenario.return_to_start,
+        "end": _plain(scenario.end),
         "return_by": scenario.return_by,
         "allow_skips": scenario.allow_skips,
         "bounds": _plain(scenario.bounds),
@@ -185,18 +196,29 @@ def _target(data: Any, index: int) -> Target:
         given = parse(_Track, entry.track, "track")
         track = Track(given.positions, given.times or (), given.interpolation, given.orientations)
     window: Any = entry.window
-    if window is not None and window[1:] == [None]:
-        window = (window[0], math.inf)
-    return Target(entry.id, track, entry.radius, window, entry.priority)
+    windows: Any = entry.windows
+    return Target(
+        entry.id, track, entry.radius, window, entry.priority, windows, entry.dwell, entry.prize
+    )
+
+
+def _window_to_list(window: tuple[float, float]) -> list[float | None]:
+    # JSON has no infinity, so a window that never closes ends in null.
+    return [None if math.isinf(time) else time for time in window]
 
 
 def _target_to_dict(target: Target) -> dict[str, Any]:
     data: dict[str, Any] = {"id": target.id, "radius": target.radius}
     if target.window is not None:
-        # JSON has no infinity, so a window that never closes ends in null.
-        data["window"] = [None if math.isinf(time) else time for time in target.window]
+        data["window"] = _window_to_list(target.window)
+    if target.windows is not None:
+        data["windows"] = list(map(_window_to_list, target.windows))
+    if target.dwell:
+        data["dwell"] = target.dwell
     if target.priority:
         data["priority"] = target.priority
+    if target.prize != 1:
+        data["prize"] = target.prize
     track = target.track
     arrays = {
         "times": track.times,

@@ -18,6 +18,7 @@ class _Stop(Section):
     configuration: Numbers
     speed: float | None = None
     segments: Rows | None = None
+    departure: Numbers | None = None
 
 
 class _Visit(_Stop):
@@ -34,6 +35,8 @@ class _Tour(Section):
     planner: str = ""
     seed: int = 0
     cost: float
+    length: float | None = None
+    finish: float | None = None
     visits: list[Any]
     back: Any = Field(None, alias="return")
     skipped: list[Any] = Field(default_factory=list)
@@ -68,18 +71,22 @@ def tour_from_dict(data: Any) -> Tour:
         seed=top.seed,
         trace=_pairs("trace", top.trace),
         statistics={k: value for k, value in top.statistics.items() if type(value) in (int, float)},
+        length=None if top.length is None else finite_number("length", top.length),
+        finish=None if top.finish is None else finite_number("finish", top.finish),
     )
 
 
 def tour_to_dict(tour: Tour) -> dict[str, Any]:
     """Plain lists, numbers and text, as the file holds them."""
     back = {} if tour.return_visit is None else {"return": _stop_to_dict(tour.return_visit)}
+    figures = {"length": tour.length, "finish": tour.finish}
     return {
         "format": FORMAT,
         "status": tour.status,
         "planner": tour.planner,
         "seed": int(tour.seed),
         "cost": float(tour.cost),
+        **{name: float(value) for name, value in figures.items() if value is not None},
         "visits": [_stop_to_dict(visit) for visit in tour.visits],
         **back,
         "skipped": [{"target": skip.target, "reason": skip.reason} for skip in tour.skipped],
@@ -101,6 +108,7 @@ def _stop(section: type[_Stop], data: Any, name: str) -> Visit:
             vector("configuration", stop.configuration),
             None if stop.speed is None else finite_number("speed", stop.speed),
             None if stop.segments is None else _pairs("segments", stop.segments),
+            None if stop.departure is None else vector("departure", stop.departure),
         )
 
 
@@ -116,4 +124,6 @@ def _stop_to_dict(stop: Visit) -> dict[str, Any]:
         data["speed"] = float(stop.speed)
     if stop.segments is not None:
         data["segments"] = [list(map(float, segment)) for segment in stop.segments]
+    if stop.departure is not None:
+        data["departure"] = list(map(float, stop.departure))
     return data

@@ -14,6 +14,8 @@ from irg_planner.model.validation import (
     vector,
 )
 
+OBJECTIVES = ("length", "time")
+
 
 @dataclass(frozen=True)
 class Bounds:
@@ -34,7 +36,11 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Checked on construction, so that any `Scenario` is fit to plan."""
+    """Checked on construction, so that any `Scenario` is fit to plan.
+
+    `objective` is "length", or "time" for the earliest finish. `end` is a configuration to finish
+    at, in place of `return_to_start`. `return_by` is the latest arrival at either.
+    """
 
     agent: Agent
     targets: Sequence[Target]
@@ -42,14 +48,15 @@ class Scenario:
     return_by: float | None = None
     allow_skips: bool = False
     bounds: Bounds | None = None
+    objective: str = "length"
+    end: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
         store(self, targets=tuple(self.targets))
         self._check_size()
-        if self.return_by is not None:
-            store(self, return_by=non_negative("return_by", self.return_by))
-            if not self.return_to_start:
-                raise InputError("return_by needs return_to_start to be true")
+        if self.objective not in OBJECTIVES:
+            raise InputError(f"objective must be length or time, not {self.objective!r}")
+        self._check_ending()
         if self.bounds is not None and not isinstance(self.agent, PointAgent):
             raise InputError(f"bounds are for the point agent only, not for {self.agent.type}")
         seen: set[str] = set()
@@ -58,6 +65,21 @@ class Scenario:
                 raise InputError(f"target {target.id!r}: id is used more than once")
             seen.add(target.id)
             self._check_fit(target)
+
+    @property
+    def final_configuration(self) -> tuple[float, ...] | None:
+        """Where the tour must finish: at `end`, at the start if it is closed, or anywhere."""
+        return self.agent.start if self.return_to_start else self.end
+
+    def _check_ending(self) -> None:
+        if self.end is not None:
+            if self.return_to_start:
+                raise InputError("give end or return_to_start, not both")
+            store(self, end=vector("end", self.end, len(self.agent.start)))
+        if self.return_by is not None:
+            store(self, return_by=non_negative("return_by", self.return_by))
+            if self.final_configuration is None:
+                raise InputError("return_by needs return_to_start to be true, or an end")
 
     def _check_size(self) -> None:
         if not self.targets:

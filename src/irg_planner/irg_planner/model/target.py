@@ -1,7 +1,7 @@
 """Targets and the tracks that they follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,8 +16,8 @@ from irg_planner.model.validation import (
     non_negative,
     store,
     unit_quaternions,
-    vector,
 )
+from irg_planner.model.windows import Interval, beginnings, checked_window, checked_windows
 
 INTERPOLATIONS = ("linear", "cubic")
 
@@ -131,58 +131,78 @@ class Track:
 class Target:
     """Something to intercept: within `radius` of its track, at a time inside its window.
 
-    Where targets may be skipped, one of higher `priority` outweighs any number of lower ones.
+    `windows` gives several in place of `window`, and any one will do. The agent stays for `dwell`
+    seconds: a window bounds only the beginning, but the track must last to the end. Where targets
+    may be skipped, one of higher `priority` outweighs any number of lower ones, and within a
+    priority the sum of `prize` counts.
     """
 
     id: str
     track: Track
     radius: float = 0.0
-    window: tuple[float, float] | None = None
+    window: Interval | None = None
     priority: float = 0.0
+    windows: tuple[Interval, ...] | None = None
+    dwell: float = 0.0
+    prize: float = 1.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
             raise InputError(f"a target's id must be text and not empty, but is {self.id!r}")
         try:
+            if self.window is not None and self.windows is not None:
+                raise InputError("give window or windows, not both")
             store(
                 self,
                 radius=non_negative("radius", self.radius),
                 priority=finite_number("priority", self.priority),
-                window=None if self.window is None else self._checked_window(self.window),
+                window=None if self.window is None else checked_window("window", self.window),
+                windows=None if self.windows is None else checked_windows(self.windows),
+                dwell=non_negative("dwell", self.dwell),
+                prize=non_negative("prize", self.prize),
             )
+            if not self.open_intervals:
+                raise InputError(self._why_never_open())
         except InputError as error:
             raise InputError(f"target {self.id!r}: {error}") from None
 
-    def _checked_window(self, window: tuple[float, float]) -> tuple[float, float]:
-        never_closes = isinstance(window, tuple | list) and list(window[1:]) == [math.inf]
-        if never_closes:
-            opens, closes = finite_number("window[0]", window[0]), math.inf
-        else:
-            opens, closes = vector("window", window, 2)
-        if closes < opens:
-            raise InputError(f"window closes at {closes} before it opens at {opens}")
+    def _why_never_open(self) -> str:
         first, last = self.track.span
-        if not self.track.is_static and (closes < first or opens > last):
-            raise InputError(
-                f"window [{opens}, {closes}] lies outside its track's times [{first}, {last}]"
+        if usable := beginnings(self.given_windows or [(first, last)], (first, last), 0.0):
+            return (
+                f"a dwell of {self.dwell:g} s does not fit between {usable[0][0]}, when it opens, "
+                f"and {last}, when its track ends"
             )
-        return opens, closes
+        which = "each of its windows" if self.window is None else f"window {list(self.window)}"
+        return f"{which} lies outside its track's times [{first}, {last}]"
 
     def shifted(self, seconds: float) -> "Target":
         """The same target, with `seconds` added to its times."""
-        track, window = self.track, self.window
+        track = self.track
         moved = Track(
             track.positions, track.times + seconds, track.interpolation, track.orientations
         )
-        later = None if window is None else (window[0] + seconds, window[1] + seconds)
-        return Target(self.id, moved, self.radius, later, self.priority)
+        later = tuple((opens + seconds, closes + seconds) for opens, closes in self.given_windows)
+        if self.window is not None:
+            return replace(self, track=moved, window=later[0])
+        return replace(self, track=moved, windows=later or None)
 
     @property
-    def open_interval(self) -> tuple[float, float]:
-        """When a visit counts: the part of the window in which the track is known."""
-        first, last = self.track.span
-        if self.window is None:
-            return first, last
-        if self.track.is_static:
-            return self.window
-        return max(first, self.window[0]), min(last, self.window[1])
+    def given_windows(self) -> tuple[Interval, ...]:
+        """`windows` or the one `window`, as they were given. Empty if there is neither."""
+        return self.windows or (() if self.window is None else (self.window,))
+
+    @cached_property
+    def open_intervals(self) -> tuple[Interval, ...]:
+        """When a visit may begin: sorted, disjoint and never empty.
+
+        These are the parts of the windows from which the track lasts to the end of the dwell.
+        """
+        known = (-math.inf, math.inf) if self.track.is_static else self.track.span
+        return beginnings(self.given_windows or [self.track.span], known, self.dwell)
+
+    @property
+    def open_interval(self) -> Interval:
+        """The first and the last time at which a visit may begin. It may be closed in between."""
+        intervals = self.open_intervals
+        return intervals[0][0], intervals[-1][1]

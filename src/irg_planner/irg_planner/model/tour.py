@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Visit:
-    """The agent's configuration at one time. `target` is None for the return to the start.
+    """The agent's configuration at one time. `target` is None for the return or the end.
 
     For a Dubins car, `speed` and `segments` describe the leg that ends here: each segment is
     (signed curvature, length), left positive.
+
+    A dwell begins at `time`, in `configuration`, and ends in `departure`.
     """
 
     target: str | None
@@ -17,6 +19,7 @@ class Visit:
     configuration: tuple[float, ...]
     speed: float | None = None
     segments: tuple[tuple[float, float], ...] | None = None
+    departure: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,9 @@ class Tour:
 
     `trace` holds (seconds since the solve began, best cost) at each improvement. `statistics`
     holds the planner's counters, such as `iterations` and `seconds`.
+
+    `cost` is `length` or `finish`, whichever is the objective. `finish` is when the last visit ends
+    or the end is reached. A stored tour may lack both figures.
     """
 
     visits: tuple[Visit, ...]
@@ -44,8 +50,10 @@ class Tour:
     seed: int = 0
     trace: tuple[tuple[float, float], ...] = ()
     statistics: Mapping[str, float] = field(default_factory=dict)
+    length: float | None = None
+    finish: float | None = None
 
     @property
     def stops(self) -> tuple[Visit, ...]:
-        """The end of every leg: the visits, then the return of a closed tour."""
+        """The end of every leg: the visits, then the arrival at the start or the end."""
         return self.visits if self.return_visit is None else (*self.visits, self.return_visit)

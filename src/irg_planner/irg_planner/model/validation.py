@@ -43,6 +43,9 @@ def finite_array(field: str, values: Any, dimensions: int) -> Floats:
 
 
 def finite_number(field: str, value: Any) -> float:
+    # Large scenarios check several numbers for each target, and an array for each is slow.
+    if type(value) is float and abs(value) <= LARGEST_MAGNITUDE:
+        return value
     return float(finite_array(field, value, 0))
 
 

@@ -56,6 +56,7 @@ def solve(
         "workers", usable_cores() if workers is None else workers, 1, MAX_WORKERS
     )
     seed = _whole_number("seed", seed, -(2**63), 2**64 - 1)
+    _refuse_unsupported(scenario)
     plan = registry.load(planner)
     prepare(scenario.agent, planner)
 
@@ -79,6 +80,18 @@ def solve(
         trace=tuple(run.trace),
         statistics=statistics,
     )
+
+
+def _refuse_unsupported(scenario: Scenario) -> None:
+    used = {
+        "objective: time": scenario.objective == "time",
+        "end": scenario.end is not None,
+        "windows": any(len(target.open_intervals) > 1 for target in scenario.targets),
+        "dwell": any(target.dwell for target in scenario.targets),
+        "prize": any(target.prize != 1 for target in scenario.targets),
+    }
+    if keys := [key for key, is_used in used.items() if is_used]:
+        raise InputError(f"no planner supports {', '.join(keys)}")
 
 
 def _supervise(
