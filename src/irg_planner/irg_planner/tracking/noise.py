@@ -1,0 +1,41 @@
+"""Learns how noisy a target's sightings are."""
+
+import math
+from collections import deque
+
+_FIRST_GUESS = 0.05  # metres
+_GUESS_WEIGHT, _GUESS_FADING = 2.0, 0.6
+_LEAST = 1e-4  # metres
+_MOST_SURPRISE = 9.0  # of the variance so far; more is a turn or an outlier
+
+
+class NoiseLearner:
+    """Measures how far each sighting lies from between its neighbours, whatever the velocity.
+
+    A filter's own innovations would not do: too much assumed noise hides a turn, and too little
+    explains the noise as one. Older measurements fade over `history` seconds.
+    """
+
+    def __init__(self, history: float) -> None:
+        self.variance = _FIRST_GUESS**2
+        """Of each coordinate."""
+        self._history = history
+        self._latest: deque[tuple[float, tuple[float, ...]]] = deque(maxlen=3)
+        self._sum = self._weight = 0.0
+        self._guess_weight = _GUESS_WEIGHT
+
+    def add(self, time: float, position: tuple[float, ...]) -> None:
+        """Take a sighting that is later than the last."""
+        self._latest.append((time, position))
+        if len(self._latest) < 3:
+            return
+        (began, first), (between, middle), _ = self._latest
+        share = (between - began) / (time - began)
+        expected = [a + share * (b - a) for a, b in zip(first, position, strict=True)]
+        scale = len(position) * (1 + share**2 + (1 - share) ** 2)
+        sample = min(math.dist(middle, expected) ** 2 / scale, _MOST_SURPRISE * self.variance)
+        kept = max(math.exp((between - time) / self._history), 0.9)
+        self._sum, self._weight = kept * self._sum + sample, kept * self._weight + 1
+        self._guess_weight *= _GUESS_FADING
+        total = self._sum + self._guess_weight * _FIRST_GUESS**2
+        self.variance = max(total / (self._weight + self._guess_weight), _LEAST**2)
