@@ -5,6 +5,7 @@ uint8 HIT=1      # Met within the tolerance, inside the window.
 uint8 MISSED=2   # Planned, but the robot was late or too far away.
 uint8 SKIPPED=3  # Not planned: impossible, or given up for other targets.
 uint8 WITHDRAWN=4  # It left the live targets before its visit.
+uint8 UNCONFIRMED=5  # It seems to have been met, but the evidence falls short.
 
 string target_id
 

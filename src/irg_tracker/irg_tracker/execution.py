@@ -18,6 +18,7 @@ class Status(IntEnum):
     MISSED = 2
     SKIPPED = 3
     WITHDRAWN = 4
+    UNCONFIRMED = 5
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import InputError, Visit
 
 _LONGEST_GAP = 1.0  # seconds without a pose that are worth a warning
-_STATUS_NAMES = ("pending", "hit", "missed", "skipped", "withdrawn")  # irg_msgs/TargetOutcome
+# The constants of irg_msgs/TargetOutcome.
+_STATUS_NAMES = ("pending", "hit", "missed", "skipped", "withdrawn", "unconfirmed")
 
 
 @dataclass(frozen=True)
