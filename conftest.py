@@ -2,6 +2,8 @@
 
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -61,3 +63,34 @@ def browser():
         options.add_argument("--no-sandbox")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chromium:
         yield chromium
+
+
+@pytest.fixture
+def copy_bag(tmp_path):
+    """Copies a bag into a storage that embeds the definitions of `types`, or none, as Humble's.
+
+    `written_by` are the types to write each message with. `more` are further records.
+    """
+    from rosbags.rosbag2 import StoragePlugin, Writer
+
+    from irg_planner.io.bag import open_bag
+
+    def copy(source, storage, types, written_by=None, more=()):
+        folder = tmp_path / "copy"
+        definition = {"typestore": types} if types else {"msgdef": "", "rihs01": "RIHS01_"}
+        with open_bag(source) as bag:
+            read = bag.read if written_by else bag.read_serialised
+            records = [(t, bag.topics[t].type, time, each) for t, time, each in read(bag.topics)]
+        with Writer(folder, version=8, storage_plugin=StoragePlugin[storage]) as writer:
+            connections = {}
+            for topic, kind, time, each in sorted([*records, *more], key=lambda record: record[2]):
+                if topic not in connections:
+                    connections[topic] = writer.add_connection(topic, kind, **definition)
+                data = written_by.serialize_cdr(each, kind) if written_by else each
+                writer.write(connections[topic], time, data)
+        if storage == "SQLITE3" and types is None:
+            with closing(sqlite3.connect(folder / "copy.db3")) as database:
+                database.executescript("DROP TABLE message_definitions; DROP TABLE schema")
+        return folder
+
+    return copy

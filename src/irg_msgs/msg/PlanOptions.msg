@@ -21,8 +21,14 @@ bool allow_skips
 # End the tour where it began.
 bool return_to_start
 
-# With return_to_start: the latest time of return. Zero: none.
+# With return_to_start or end: the latest time of that arrival. Zero: none.
 builtin_interfaces/Time return_by
 
 # point: [min x, min y, max x, max y], which hold every visit. Empty: the planner node's parameter.
 float64[] bounds
+
+# length, or time for the earliest finish. Empty: length, unless a mission chooses otherwise.
+string objective
+
+# A configuration to finish at, in place of return_to_start. Empty: none.
+float64[] end

@@ -12,6 +12,7 @@ string error_message
 
 TargetOutcome[] outcomes
 
-# Path lengths, in the unit of Tour.cost. For a mission, planned_cost is that of its first tour.
+# Path lengths, in the unit of Tour.length, whatever the objective. For a mission, planned_cost is
+# that of its first tour.
 float64 planned_cost
 float64 executed_cost

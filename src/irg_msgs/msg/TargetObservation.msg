@@ -18,3 +18,5 @@ builtin_interfaces/Time closes
 
 # As in TargetTrack.
 float64 priority
+float64 dwell
+float64 prize 1.0

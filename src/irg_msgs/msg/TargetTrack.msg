@@ -30,3 +30,13 @@ float64[] window
 
 # Where targets may be skipped, one of higher priority outweighs any number of lower ones.
 float64 priority
+
+# Several windows, in place of `window`: opens, closes, opens, closes and so on. Any one will do.
+float64[] windows
+
+# The seconds that the agent stays with the target. A window bounds only the beginning, but the
+# track must last to the end.
+float64 dwell
+
+# Where targets may be skipped, the sum of prizes is maximised within each priority.
+float64 prize 1.0

@@ -6,12 +6,12 @@ std_msgs/Header header
 # The agent that it was planned for.
 Agent agent
 
-# In time order, without the start. A closed tour ends with a visit that has no target_id.
+# In time order, without the start. The return or the end is a last visit with no target_id.
 Visit[] visits
 
 SkippedTarget[] skipped
 
-# The path length: metres, or radians in joint space for the arm.
+# `length` or `finish`, whichever is options.objective.
 float64 cost
 
 # The targets as they were given, with their true radii, and with the stamp and frame filled in.
@@ -26,3 +26,9 @@ PlanOptions options
 # The best cost at each improvement, and the seconds of planning by then.
 float64[] trace_seconds
 float64[] trace_costs
+
+# The path length: metres, or radians in joint space for the arm. -1: not stated.
+float64 length -1.0
+
+# The seconds from header.stamp until the last visit ends or the end is reached. -1: not stated.
+float64 finish -1.0

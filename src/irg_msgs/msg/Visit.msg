@@ -1,6 +1,6 @@
 # The end of one leg of a tour.
 
-# The target that is met here. Empty for the return of a closed tour.
+# The target that is met here. Empty for the return or the end.
 string target_id
 
 # When the agent must be here.
@@ -15,3 +15,6 @@ float64 speed
 # dubins: the leg's segments, by signed curvature in 1/m (left positive) and length in metres.
 float64[] segment_curvatures
 float64[] segment_lengths
+
+# The configuration when the target's dwell ends. It begins at `stamp`. Empty: there is no dwell.
+float64[] departure

@@ -9,7 +9,7 @@ def serialise():
     """Turns nested dictionaries into a message's bytes. A stamp may be given in seconds."""
     from rosbags.interfaces import Nodetype
 
-    from irg_planner.io.bag_types import typestore
+    from irg_planner.io.bag_types import stated_defaults, typestore
 
     store = typestore()
 
@@ -32,7 +32,8 @@ def serialise():
             value = divmod(whole * 10**9 + round(((value or 0) - whole) * 1e6) * 1000, 10**9)
         if isinstance(value, list | tuple):
             value = dict(zip((field for field, _ in fields), value, strict=False))
-        return store.types[name](*(build(kind, (value or {}).get(field)) for field, kind in fields))
+        value = stated_defaults(name) | (value or {})
+        return store.types[name](*(build(kind, value.get(field)) for field, kind in fields))
 
     def serialise(name, value):
         return bytes(store.serialize_cdr(message(name, value), name))

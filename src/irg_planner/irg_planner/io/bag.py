@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from rosbags.rosbag2 import Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 
+from irg_planner.io.bag_decoder import Decoder
 from irg_planner.io.bag_storage import openable, storage_files, unpack_message
-from irg_planner.io.bag_types import typestore
 from irg_planner.io.messages import PathLike
 from irg_planner.model import InputError
 
@@ -41,7 +41,7 @@ class Bag:
             before = self.topics.get(each.topic, Topic(each.msgtype, 0))
             self.topics[each.topic] = Topic(before.type, before.messages + each.msgcount)
         try:
-            self._types = typestore(connections)
+            self._decoder = Decoder(connections)
         except Exception as error:
             raise InputError(f"its message definitions are broken ({_cause(error)})") from None
 
@@ -62,7 +62,7 @@ class Bag:
     def read(self, topics: Collection[str]) -> Iterator[Record]:
         for topic, logged, data in self.read_serialised(topics):
             try:
-                message = self._types.deserialize_cdr(data, self.topics[topic].type)
+                message = self._decoder.decode(data, self.topics[topic].type)
             except Exception:
                 self._report(f"some messages on {topic} cannot be decoded")
             else:

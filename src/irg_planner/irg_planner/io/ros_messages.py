@@ -1,10 +1,10 @@
 """Reads irg_msgs messages into the model.
 
 Only attributes are read, so a message may come from rclpy or from a bag, and no ROS is needed.
+One that a caller decoded with an earlier release's definition may lack the later fields.
 An `epoch` is the stamp, in nanoseconds, that becomes time 0.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +27,7 @@ from irg_planner.model import (
 )
 from irg_planner.model.target import INTERPOLATIONS
 from irg_planner.model.validation import MAX_TARGETS, finite_array, finite_number, vector
+from irg_planner.model.windows import Interval, checked_window, checked_windows
 
 
 @dataclass(frozen=True)
@@ -73,19 +74,37 @@ def _target(message: Any, place: int, offset: float, spatial: bool) -> Target:
             [*map(quaternion_from_message, message.orientations)] or None if spatial else None,
         )
         window = _window([float(time) for time in message.window], offset)
-    return Target(message.id, track, message.radius, window, message.priority)
+        windows = _windows([float(time) for time in getattr(message, "windows", ())], offset)
+    return Target(
+        message.id,
+        track,
+        message.radius,
+        window,
+        message.priority,
+        windows,
+        getattr(message, "dwell", 0.0),
+        getattr(message, "prize", 1.0),
+    )
 
 
-def _window(times: list[float], offset: float) -> tuple[float, float] | None:
+def _window(times: list[float], offset: float) -> Interval | None:
     if not times:
         return None
     if len(times) != 2:
         raise InputError(f"window must have 2 values or none, but has {len(times)}")
-    opens = finite_number("window[0]", times[0])
-    closes = math.inf if times[1] == math.inf else finite_number("window[1]", times[1])
-    if closes < opens:
-        raise InputError(f"window closes at {closes} before it opens at {opens}")
+    opens, closes = checked_window("window", times)
     return opens + offset, closes + offset
+
+
+def _windows(times: list[float], offset: float) -> tuple[Interval, ...] | None:
+    if not times:
+        return None
+    if len(times) % 2:
+        raise InputError(
+            f"windows must hold pairs of opens and closes, but has {len(times)} values"
+        )
+    windows = checked_windows(_pairs(times[::2], times[1::2]))
+    return tuple((opens + offset, closes + offset) for opens, closes in windows)
 
 
 def point_from_message(point: Any) -> tuple[float, float, float]:
@@ -150,6 +169,8 @@ def scenario_from_messages(targets: Any, agent: Any, options: Any, epoch: int) -
         return_by=seconds_since(epoch, options.return_by) if has_deadline else None,
         allow_skips=bool(options.allow_skips),
         bounds=bounds_from_message(options.bounds),
+        objective=getattr(options, "objective", "") or "length",
+        end=tuple(getattr(options, "end", ())) or None,
     )
 
 
@@ -165,12 +186,20 @@ def bare_tour_from_message(message: Any, epoch: int) -> Tour:
         planner=message.options.planner,
         seed=int(message.options.seed),
         trace=_pairs(message.trace_seconds, message.trace_costs),
+        length=_stated(message, "length"),
+        finish=_stated(message, "finish"),
     )
+
+
+def _stated(message: Any, field: str) -> float | None:
+    figure = getattr(message, field, -1.0)
+    return None if figure < 0 else finite_number(field, figure)
 
 
 def _visit(message: Any, epoch: int) -> Visit:
     with naming(f"the visit to target {brief(message.target_id)}"):
         configuration = vector("configuration", message.configuration)
+        departure = vector("departure", getattr(message, "departure", ())) or None
     is_dubins = message.speed > 0
     return Visit(
         message.target_id or None,
@@ -178,6 +207,7 @@ def _visit(message: Any, epoch: int) -> Visit:
         configuration,
         speed=float(message.speed) if is_dubins else None,
         segments=_pairs(message.segment_curvatures, message.segment_lengths) if is_dubins else None,
+        departure=departure,
     )
 
 

@@ -82,8 +82,8 @@ class Scenario:
                 raise InputError("return_by needs return_to_start to be true, or an end")
 
     def _check_size(self) -> None:
-        if not self.targets:
-            raise InputError("targets must hold at least one target")
+        if not self.targets and self.end is None:
+            raise InputError("targets must hold at least one target, unless there is an end")
         if len(self.targets) > MAX_TARGETS:
             raise InputError(f"targets has {len(self.targets):,}; the limit is {MAX_TARGETS:,}")
         samples = sum(len(target.track.positions) for target in self.targets)

@@ -54,6 +54,11 @@ class Tour:
     finish: float | None = None
 
     @property
+    def stated_length(self) -> float:
+        """`length`, or the cost of a tour that states none."""
+        return self.cost if self.length is None else self.length
+
+    @property
     def stops(self) -> tuple[Visit, ...]:
         """The end of every leg: the visits, then the arrival at the start or the end."""
         return self.visits if self.return_visit is None else (*self.visits, self.return_visit)

@@ -162,5 +162,7 @@ def _as_message(targets: Targets) -> msg.TargetTrackArray:
 
 def _options(fields: dict[str, Any]) -> msg.PlanOptions:
     """Messages insist on floats, where Python users write whole numbers."""
-    time_limit, bounds = float(fields.pop("time_limit", 0)), map(float, fields.pop("bounds", ()))
-    return msg.PlanOptions(time_limit=time_limit, bounds=list(bounds), **fields)
+    time_limit = float(fields.pop("time_limit", 0))
+    given = {name: fields.pop(name, None) for name in ("bounds", "end")}
+    lists = {name: list(map(float, values)) for name, values in given.items() if values is not None}
+    return msg.PlanOptions(time_limit=time_limit, **lists, **fields)

@@ -13,6 +13,8 @@ _ADVICE = (
 
 def require_current(targets: Sequence[Target], now: float) -> None:
     """Refuse a set of targets that has closed altogether, or that opens a month or more ahead."""
+    if not targets:
+        return
     last = max(targets, key=lambda target: target.open_interval[1])
     if (past := now - last.open_interval[1]) > 0:
         raise InputError(

@@ -21,6 +21,8 @@ from irg_planner.model import (
 )
 from irg_planner.model.target import INTERPOLATIONS
 
+_UNSTATED = -1.0
+
 
 def stamp_message(nanoseconds: int) -> Time:
     seconds, rest = divmod(nanoseconds, 10**9)
@@ -73,6 +75,9 @@ def _track(target: Target, margin: float) -> msg.TargetTrack:
         margin=float(margin),
         window=list(target.window or ()),
         priority=target.priority,
+        windows=[time for window in target.windows or () for time in window],
+        dwell=target.dwell,
+        prize=target.prize,
     )
 
 
@@ -108,6 +113,8 @@ def options_message(scenario: Scenario, epoch: int) -> msg.PlanOptions:
         return_to_start=scenario.return_to_start,
         return_by=Time() if deadline is None else stamp_after(epoch, deadline),
         bounds=[] if bounds is None else [*bounds.lower, *bounds.upper],
+        objective=scenario.objective,
+        end=scenario.end or (),
     )
 
 
@@ -120,6 +127,7 @@ def visit_message(visit: Visit, epoch: int) -> msg.Visit:
         speed=float(visit.speed or 0.0),
         segment_curvatures=[float(curvature) for curvature, _ in segments],
         segment_lengths=[float(length) for _, length in segments],
+        departure=list(map(float, visit.departure or ())),
     )
 
 
@@ -138,4 +146,6 @@ def tour_message(stamped: StampedTour, margins: Mapping[str, float] | None = Non
         options=options,
         trace_seconds=[float(seconds) for seconds, _ in tour.trace],
         trace_costs=[float(cost) for _, cost in tour.trace],
+        length=_UNSTATED if tour.length is None else float(tour.length),
+        finish=_UNSTATED if tour.finish is None else float(tour.finish),
     )

@@ -9,6 +9,7 @@ from rclpy.serialization import deserialize_message
 
 from irg_planner.evaluation.runs.truth import LIVE_TRACKS, SIGHTINGS, TRUE_TRACKS
 from irg_planner.io.bag import open_bag
+from irg_planner.io.bag_decoder import encode
 from irg_planner.io.messages import naming
 from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.ros.conversions import header_message, stamp_message, tracks_message
@@ -38,7 +39,7 @@ class Replayer(IrgNode):
             self._run = run = chosen_run(bag, settings.run)
             live = live_ids(bag, run)
         self._from_goal = [target for target in run.scenario.targets if target.id not in live]
-        self._records = until_end(bag.read_serialised(live_topics(bag, run)), run)
+        self._records = until_end(bag.read(live_topics(bag, run)), run)
         self._next = next(self._records, None)
         self._shift = 0
         self._tracks = self.create_publisher(TargetTrackArray, LIVE_TRACKS, LATCHED)
@@ -58,7 +59,7 @@ class Replayer(IrgNode):
         """Each array of tracks replaces the one before, so only the last that is due goes out."""
         now = self.now_ns()
         while self._next and (due := self._next.logged + self._run.log_offset + self._shift) <= now:
-            topic, _, data = self._next
+            topic, data = self._next.topic, encode(self._next.message)
             self._next = next(self._records, None)
             if topic.endswith(LIVE_TRACKS):
                 tracks = self._moved(deserialize_message(data, TargetTrackArray), due)
