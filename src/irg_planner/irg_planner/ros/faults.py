@@ -1,8 +1,17 @@
 """Why a goal ends early."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from irg_planner.model import InputError, IrgError, KeepOut, NoTourFound
+
+
+class Blockage(NamedTuple):
+    """irg_msgs/Blockage, in seconds on the robot's clock. An open end is infinite."""
+
+    target: str
+    begins: float
+    ends: float
 
 
 class Fault(IrgError):
@@ -14,11 +23,13 @@ class Fault(IrgError):
         message: str,
         targets: Iterable[str] = (),
         collisions: Iterable[KeepOut] = (),
+        blockages: Iterable[Blockage] = (),
     ) -> None:
         super().__init__(message)
         self.code = code
         self.targets = tuple(targets)
         self.collisions = tuple(collisions)
+        self.blockages = tuple(blockages)
 
 
 def as_fault(error: BaseException) -> Fault:
