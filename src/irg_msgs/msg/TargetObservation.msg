@@ -1,6 +1,6 @@
-# One sighting of a target. The mission predicts its track at constant velocity.
+# One sighting of a target. The mission filters its sightings, and predicts its track.
 
-# The same for every sighting of this target.
+# The same for every sighting of this target, or empty if perception cannot tell targets apart.
 string id
 
 # The centre, in metres.
