@@ -196,6 +196,7 @@ def test_an_arm_is_judged_by_its_joints_in_position_and_angle(evaluate):
         for name, position, turn in zip(("met", "twisted"), positions, turns, strict=True)
     ]
     agent = {"type": "arm", "model": "iiwa7", "start": list(start), "max_joint_speeds": [1] * 7}
+    agent["joint_limit_margin"] = 0
     records = [tour(targets, [("met", 2, list(goal)), ("twisted", 3, list(goal))], agent=agent)]
     order = [0, 1, 3, 4, 2, 5, 6]
     names = ["finger1", *(f"lbr_A{joint + 1}" for joint in order)]
@@ -209,3 +210,41 @@ def test_an_arm_is_judged_by_its_joints_in_position_and_angle(evaluate):
     assert (met["status"], twisted["status"]) == ("hit", "missed")
     assert (twisted["closest"], twisted["angle"]) == pytest.approx((0, 0.02), abs=1e-6)
     assert found["executed_length"] == pytest.approx(np.linalg.norm(goal - start))
+
+
+def job():
+    """The robot rests at "a" for 2 s as asked. It claims 4 s at "b", but had only 3.5."""
+    targets = [
+        static("a", 4, 0) | {"dwell": 2, "prize": 5, "window": [], "windows": [0, 1, 3, 5]},
+        static("b", 4, 3) | {"dwell": 4, "prize": 2, "window": [0, 8.6]},
+    ]
+    plan = tour(targets, [("a", 4, [4, 0]), ("b", 8, [4, 3]), ("", 12, [4, 3.25])], cost=12)
+    options = {"objective": "time", "end": [4, 3.25], "return_by": START + 8.5}
+    plan[3].update(length=7.25, finish=12, options=options)
+    claims = [("a", 1), {"target_id": "b", "status": 1, "stamp": START + 8, "position": (4, 2.6)}]
+    return [plan, *poses(), ending(0, 12, outcomes=claims)]
+
+
+def test_dwells_prizes_the_finish_and_the_end_are_reported(evaluate, irg):
+    (found,) = evaluate(job(), "--csv", "e.csv")
+    figures = ("planned_length", "planned_finish", "executed_finish", "end_error")
+    assert [found[name] for name in figures] == pytest.approx([7.25, 12, 9, 0.25])
+    assert (found["objective"], found["planned_prize"], found["collected_prize"]) == ("time", 7, 5)
+    assert found["warnings"] == [
+        "the robot said that it hit 'b', but it missed",
+        "it came to rest at 9.00 s, after return_by (8.50 s)",
+    ]
+    with Path("e.csv").open(newline="") as file:
+        rows = [(r["status"], float(r["held"]), r["disputed"]) for r in csv.DictReader(file)]
+    assert rows == [("hit", 2, "0"), ("missed", pytest.approx(3.5, abs=1e-4), "1")]
+    figures = "planned 7.25 m, executed 7.00 m, finish 9.0 s (planned 12.0 s), prize 5 of 7"
+    assert f"{figures}, 0.25 m from the end" in irg("evaluate", "bag", "--check", code=1)
+
+
+def test_the_page_marks_a_claim_that_the_truth_denies(irg, write_bag, browser):
+    irg("evaluate", write_bag(job()), "--html", "e.html")
+    browser.get(Path("e.html").absolute().as_uri())
+    (mark,) = browser.find_elements("css selector", "#map .disputed")
+    assert "robot said hit" in mark.text
+    assert len(browser.find_elements("css selector", "#windows .disputed")) == 1
+    assert browser.get_log("browser") == []

@@ -57,3 +57,67 @@ def test_the_closest_approach_agrees_with_dense_sampling(seed, interpolation):
     expected = np.linalg.norm(robot - track.position(dense), axis=1).min()
     found = outcome(Target("a", track, window=(2, 7.33)), times=times, path=path)
     assert found.closest == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "hit", "held"),
+    [
+        ({"dwell": 1.99}, True, 1.99),
+        ({"dwell": 2.01}, False, 2),
+        ({"dwell": 1.5, "window": (0, 4.1)}, True, 1.5),
+        ({"dwell": 1.5, "window": (4.6, 9)}, False, 1.4),
+        ({"dwell": 1.5, "windows": [(0, 3.9), (4.6, 9)]}, False, 1.4),
+        ({"dwell": 1.5, "windows": [(0, 1), (4.4, 4.4)]}, True, 1.5),
+        ({"dwell": 20}, False, 2),
+        ({"windows": [(0, 3.9), (6.1, 9)]}, False, None),
+        ({"windows": [(0, 3.9), (5.9, 9)]}, True, None),
+    ],
+)
+def test_a_hit_is_a_whole_dwell_that_begins_in_a_window(keys, hit, held):
+    """The robot is inside the disc from 4 s to 6 s."""
+    found = outcome(Target("a", Track([[5, 0]]), 1, **keys))
+    assert (found.hit, found.held) == (hit, pytest.approx(held, abs=1e-5))
+
+
+def test_two_short_stays_do_not_make_a_dwell():
+    path = [[0, 0], [0, 0], [1.1, 0], [0, 0], [0, 0]]
+    found = outcome(Target("a", Track([[0, 0]]), 1, dwell=3), 0, [0, 2, 2.1, 2.2, 4], path)
+    assert (found.hit, found.closest) == (False, pytest.approx(1.1))
+
+
+def test_a_dwell_that_ends_with_the_recording_counts():
+    escorted = Target("a", Track([[0, 0.2], [10, 0.2]], [0, 10]), 0.2, window=(7, 7), dwell=3)
+    found = outcome(escorted, due=7)
+    assert (found.hit, found.closest, found.timing_error) == (True, pytest.approx(0.2), 0)
+    assert not outcome(escorted, times=[0, 9.9], path=[[0, 0], [9.9, 0]]).hit
+
+
+@given(st.integers(0, 10**6), st.floats(0.1, 2))
+def test_the_best_dwell_agrees_with_dense_sampling(seed, dwell):
+    random, dwell = np.random.default_rng(seed), round(dwell, 2)
+    times, path = np.linspace(0, 10, 201), random.normal(0, 0.05, (201, 2)).cumsum(axis=0)
+    track = Track(random.normal(0, 0.3, (5, 2)), np.linspace(0, 10, 5))
+    dense = np.arange(1001) / 100
+    robot = np.column_stack([np.interp(dense, times, column) for column in path.T])
+    gaps = np.linalg.norm(robot - track.position(dense), axis=1)
+    worst = np.lib.stride_tricks.sliding_window_view(gaps, round(dwell * 100) + 1).max(axis=1)
+    best = min(worst[100:301].min(), worst[600:701].min())
+    for radius in (best + 1e-3, max(best - 0.03, 0)):
+        target = Target("a", track, radius, windows=[(6, 7), (1, 3)], dwell=dwell)
+        found = outcome(target, times=times, path=path)
+        assert (found.hit, found.held == dwell) == (radius > best,) * 2
+        assert found.closest == pytest.approx(best, abs=0.05)
+
+
+def test_the_prize_the_finish_and_the_end():
+    targets = [
+        Target("met", Track([[3, 0]]), 1, dwell=1, prize=4),
+        Target("far", Track([[3, 9]]), prize=2),
+        Target("passed", Track([[9, 0]]), 1, prize=0.5),
+    ]
+    tour, agent = Tour((Visit("met", 2.5, (2.5, 0)),), 0), PointAgent((0, 0), 1)
+    motion = [0, 10, 15], [*PATH, PATH[-1]]
+    open_ended = judge(Scenario(agent, targets), *motion, tour)
+    assert (open_ended.prize, open_ended.finish, open_ended.end_error) == (4.5, 3.5, None)
+    ended = judge(Scenario(agent, targets, end=(10, 0.25)), *motion, tour)
+    assert (ended.finish, ended.end_error) == (10, 0.25)

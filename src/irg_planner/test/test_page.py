@@ -54,10 +54,10 @@ def centre(page, selector):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def slide_to_end(page):
+def slide_to(page, *keys):
     from selenium.webdriver import Keys
 
-    find(page, "#time")[0].send_keys(Keys.END)
+    find(page, "#time")[0].send_keys(*(getattr(Keys, key) for key in keys))
 
 
 def simple(kind):
@@ -68,8 +68,9 @@ def simple(kind):
 @pytest.mark.parametrize("kind", CASES)
 def test_the_slider_moves_the_robot_and_the_targets(show, kind):
     page = show(*simple(kind))
+    slide_to(page, "END", "HOME")
     robot, target = centre(page, ".robot"), centre(page, ".target.open .disc")
-    slide_to_end(page)
+    slide_to(page, "END")
     assert find(page, "#clock")[0].text == "4.00 s"
     assert math.dist(robot, centre(page, ".robot")) > 50
     assert math.dist(target, centre(page, ".target.visited .disc")) > 5
@@ -84,7 +85,7 @@ def test_play_advances_the_clock(show):
     page = show(*simple("point"))
     find(page, "#play")[0].click()
     deadline = time.monotonic() + 60
-    while find(page, "#clock")[0].text == "0.00 s":
+    while find(page, "#clock")[0].text in ("", "0.00 s"):
         assert time.monotonic() < deadline
 
 
@@ -94,7 +95,7 @@ def test_a_miss_is_marked_far_from_the_origin(show):
     tour = Tour((Visit("a", 4, (east + 4, 0)), Visit("b", 7, (east + 4, 3))), 7.0)
     executed = [0, 4, 7], np.array([[east, 0], [east + 4, 0], [east + 4, 1]])
     page = show(Scenario(PointAgent((east, 0), 1), targets), tour, executed)
-    slide_to_end(page)
+    slide_to(page, "END")
     assert page.title == "intercepted 1/2, planned 7.00 m, executed 5.00 m"
     assert [each.text for each in find(page, ".target.missed text")] == ["b"]
 
@@ -118,3 +119,28 @@ def test_a_picture_is_drawn_for_every_agent(tmp_path, kind):
 def test_a_tour_for_another_agent_is_refused(tmp_path):
     with pytest.raises(InputError, match="'cart': configuration must have 7 values"):
         plot_tour(simple("arm")[0], simple("point")[1], tmp_path / "page.html")
+
+
+def test_a_page_opens_on_the_whole_run_and_can_go_back_to_it(show):
+    late = Target("late", Track([[4, 3]]), 0.5, windows=[(1, 2), (8, 9)], dwell=2, prize=5)
+    scenario = Scenario(PointAgent((0, 0), 1), [CART, late], objective="time", end=(0, 3))
+    visits = Visit("cart", 4, (4, 0)), Visit("late", 8, (4, 3), departure=(4, 3))
+    page = show(scenario, Tour(visits, 14.0, Visit(None, 14, (0, 3)), trace=((0.1, 14.0),)))
+    assert page.title == "visits 2/2, length 11.00 m, finish 14.00 s, prize 6 of 6"
+    for _ in range(2):
+        assert [each.text for each in find(page, ".visited.target text")] == [
+            "cart (1)",
+            "late (5)",
+        ]
+        assert find(page, ".whole")[0].value_of_css_property("stroke-opacity") == "1"
+        slide_to(page, "END", "HOME")
+        assert [each.text for each in find(page, ".target text")] == ["cart (1)"]
+        find(page, "#whole")[0].click()
+    assert [len(find(page, each)) for each in (".window", ".stay", "#map .end")] == [3, 1, 1]
+    assert "14 s" in find(page, "#costs")[0].text
+
+
+def test_a_way_home_with_no_targets_is_drawn(show, tmp_path):
+    home = Scenario(PointAgent((0, 0), 1), [], end=(3, 4)), Tour((), 5.0, Visit(None, 5, (3, 4)))
+    assert show(*home).title == "visits 0/0, length 5.00 m, finish 5.00 s"
+    plot_tour(*home, tmp_path / "picture.svg")

@@ -24,7 +24,7 @@ def test_a_bag_of_the_first_release_is_evaluated_and_imported(copy_bag, irg, sto
     (report,) = evaluate_bag(bag)
     assert report.scene.headline() == "intercepted 2/2, planned 2.60 m, executed 2.70 m"
     assert (report.warnings, set(report.reported.values())) == ((), {"hit"})
-    assert (report.scene.scenario.objective, report.scene.tour.finish) == ("length", None)
+    assert report.scene.tour.finish == report.scene.tour.stops[-1].time
     assert "PARTIAL" not in irg("import", bag, "-o", "s.json")
     assert read_scenario("s.json").targets == read_scenario(STORED / "scenario.yaml").targets
 

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from itertools import pairwise
 
+from irg_planner.evaluation.planned import planned_finish
 from irg_planner.evaluation.runs.reading import RecordedRun, read_runs
 from irg_planner.evaluation.runs.truth import LIVE_TRACKS, SIGHTINGS, TOPIC_TYPES
 from irg_planner.io import write_scenario
@@ -43,9 +44,7 @@ def live_ids(bag: Bag, run: RecordedRun) -> set[str]:
 
 def _longest_pause(run: RecordedRun) -> float:
     pauses = (
-        later.start_time
-        - earlier.start_time
-        - max((s.time for s in earlier.tour.stops), default=0.0)
+        later.start_time - earlier.start_time - planned_finish(earlier.scenario, earlier.tour)
         for earlier, later in pairwise(run.episode.tours)
     )
     return max([0.0, *pauses])

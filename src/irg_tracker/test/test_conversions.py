@@ -16,6 +16,7 @@ from irg_planner.io.bag_decoder import Decoder, encode
 from irg_planner.io.bag_types import OWN_TYPES, released_typestores
 from irg_planner.io.ros_messages import StampedTour, scenario_from_messages, tour_from_message
 from irg_planner.ros.conversions import agent_message, tour_message
+from irg_planner.ros.markers import markers_message, path_message
 
 AGENT = PointAgent((0, 0), 1.0)
 CART = Target(
@@ -84,3 +85,13 @@ def test_a_field_that_a_release_lacked_is_read_as_its_default(version):
 def test_bad_fields_are_named(fields, message):
     with pytest.raises(InputError, match=re.escape(message)):
         scenario_of(**fields)
+
+
+def test_rviz_is_shown_the_windows_the_dwell_the_prize_and_the_end():
+    shown = {marker.ns: marker for marker in markers_message(JOB).markers}
+    assert shown["names"].text == "cart (0)"
+    ends = [round(point.x, 6) for point in shown["tracks"].points]
+    assert ends == [1.2, 1.6, 1.9, 3.0]
+    assert shown["dwells"].points[0] == Point(x=1.2)
+    assert shown["end"].pose.position == Point(x=1.5, y=1.0)
+    assert path_message(JOB).poses[-1].pose.position == Point(x=1.5, y=1.0)

@@ -1,5 +1,7 @@
 """`irg check`."""
 
+import dataclasses
+
 import click
 
 
@@ -9,11 +11,13 @@ import click
 def check(scenario_path: str, tour_path: str) -> None:
     """Check that a tour meets every constraint of its scenario."""
     from irg_planner import InvalidTour, check_tour
+    from irg_planner.evaluation.summary import cost_figures
     from irg_planner.io import read_scenario, read_tour
 
     scenario, tour = read_scenario(scenario_path), read_tour(tour_path)
     try:
-        cost = check_tour(scenario, tour)
+        tour = dataclasses.replace(tour, cost=check_tour(scenario, tour))
     except InvalidTour as error:
         raise InvalidTour(f"{tour_path} is not valid: {error}") from None
-    click.echo(f"valid: visits {len(tour.visits)}/{len(scenario.targets)}, cost {cost:.6f}")
+    visits = f"{len(tour.visits)}/{len(scenario.targets)}"
+    click.echo(f"valid: visits {visits}, {cost_figures(scenario, tour)}")

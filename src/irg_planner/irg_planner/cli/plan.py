@@ -70,6 +70,7 @@ def plan(
 
         check_plot_name(plot)
 
+    from irg_planner.evaluation.summary import cost_unit
     from irg_planner.planners.preparation import prepare
     from irg_planner.planners.solver import DEFAULT_TIME_LIMIT, solve
 
@@ -77,7 +78,7 @@ def plan(
         time_limit = DEFAULT_TIME_LIMIT
     prepare(scenario.agent, planner, on_compile=say_compiling)
     with cancel_on_signal() as cancel:
-        with search_progress(time_limit) as on_improvement:
+        with search_progress(time_limit, cost_unit(scenario)) as on_improvement:
             tour = solve(
                 scenario,
                 time_limit,
@@ -99,11 +100,13 @@ def plan(
 
 
 def _summarise(scenario: "Scenario", tour: "Tour", output: str) -> None:
+    from irg_planner.evaluation.summary import cost_figures
+
     for skip in tour.skipped[:_MOST_SKIPS_SHOWN]:
         note(f"skipped {skip.target!r}: {skip.reason}")
     if len(tour.skipped) > _MOST_SKIPS_SHOWN:
         note(f"skipped {len(tour.skipped) - _MOST_SKIPS_SHOWN} more, which {output} lists")
     click.echo(
         f"{output}: visits {len(tour.visits)}/{len(scenario.targets)} after "
-        f"{tour.statistics['seconds']:.2f} s of {tour.planner}, cost {tour.cost:.6f}"
+        f"{tour.statistics['seconds']:.2f} s of {tour.planner}, {cost_figures(scenario, tour)}"
     )

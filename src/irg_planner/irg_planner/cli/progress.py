@@ -21,7 +21,9 @@ def cancel_on_signal() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def search_progress(time_limit: float | None) -> Iterator[Callable[[float, float], None] | None]:
+def search_progress(
+    time_limit: float | None, unit: str = ""
+) -> Iterator[Callable[[float, float], None] | None]:
     """Show the time used and the best cost, on a terminal only. Gives `on_improvement`."""
     if not sys.stderr.isatty():
         yield None
@@ -39,5 +41,5 @@ def search_progress(time_limit: float | None) -> Iterator[Callable[[float, float
     with Progress(*columns, console=console, transient=True, refresh_per_second=5) as progress:
         task = progress.add_task("looking for a first tour", total=time_limit)
         yield lambda _, cost: progress.update(
-            task, description=f"best cost {cost:.6g} (Ctrl-C keeps it)"
+            task, description=f"best cost {cost:.6g} {unit} (Ctrl-C keeps it)"
         )

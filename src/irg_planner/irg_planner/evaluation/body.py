@@ -25,5 +25,11 @@ def skeleton(scenario: Scenario, configurations: Floats) -> Floats:
 
 
 def cost_space(scenario: Scenario, configurations: Floats) -> Floats:
-    """The coordinates in which a path's length is its cost."""
+    """The coordinates in which a path's length is measured."""
     return configurations if isinstance(scenario.agent, ArmAgent) else configurations[:, :2]
+
+
+def path_length(scenario: Scenario, configurations: Floats) -> float:
+    """The length of the straight lines that join the configurations."""
+    steps = np.diff(cost_space(scenario, configurations), axis=0)
+    return float(np.linalg.norm(steps, axis=1).sum())

@@ -2,19 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from irg_planner.evaluation.body import cost_space, tool_poses
+from irg_planner.evaluation.approach import ARM_ANGLE_TOLERANCE as ARM_ANGLE_TOLERANCE
+from irg_planner.evaluation.approach import Poses, approaches, interpolate, longest_stay
+from irg_planner.evaluation.body import cost_space, path_length, tool_poses
 from irg_planner.model import ArmAgent, InputError, Scenario, Target, Tour
 from irg_planner.model.validation import LARGEST_MAGNITUDE, Floats
 
 ARM_POSITION_TOLERANCE = 0.002
-ARM_ANGLE_TOLERANCE = math.radians(0.5)
-_ROUNDING = 1e-6
-_STEPS_PER_CUBIC_PIECE = 16
+_AT_REST = 0.01  # metres or radians from the last pose
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,9 @@ class Outcome:
     `closest` is the least distance from the centre inside the window, at `time`; an arm's `angle`
     is its orientation error then. `timing_error` is the seconds from `planned_time` to the nearest
     moment within `tolerance`, inside the window or not, or else to `time`. Positive is late.
+
+    With a dwell, these are the largest errors of the best whole dwell, and `time` is its beginning.
+    `held` is then how many seconds of it the robot achieved in one stay.
     """
 
     target: str
@@ -34,32 +36,26 @@ class Outcome:
     angle: float | None = None
     planned_time: float | None = None
     timing_error: float | None = None
+    held: float | None = None
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """An outcome for each target, in the scenario's order. The length is in the unit of cost."""
+    """An outcome for each target, in the scenario's order, and the figures of the whole run.
+
+    `prize` is the sum over the hits. `finish` is when the last visit that hit was over or, where
+    the tour must end somewhere, when the robot came to rest. `end_error` is how far off that was.
+    """
 
     outcomes: tuple[Outcome, ...]
     executed_length: float
+    prize: float = 0.0
+    finish: float | None = None
+    end_error: float | None = None
 
     @property
     def hits(self) -> int:
         return sum(outcome.hit for outcome in self.outcomes)
-
-
-class _Poses(NamedTuple):
-    times: Floats
-    positions: Floats
-    orientations: Floats | None
-
-
-class _Approaches(NamedTuple):
-    """The closest moment of each short step of time."""
-
-    times: Floats
-    distances: Floats
-    angles: Floats
 
 
 def judge(
@@ -68,18 +64,27 @@ def judge(
     """Judge measured configurations, joined by straight lines, against the scenario's radii.
 
     `times` are on the scenario's clock, and motion before time 0 does not count. `tour` gives the
-    planned times. An arm hits within 2 mm, or the radius if that is larger, and 0.5°.
+    planned times. An arm hits within 2 mm, or the radius if that is larger, and 0.5°. A hit
+    lasts for the target's whole dwell, and begins inside one of its windows.
     """
     times, path = within_run(times, configurations)
-    poses = _Poses(times, *tool_poses(scenario, path))
+    poses = Poses(times, *tool_poses(scenario, path))
     planned = {visit.target: visit.time for visit in tour.visits} if tour else {}
     least = ARM_POSITION_TOLERANCE if isinstance(scenario.agent, ArmAgent) else 0.0
-    outcomes = (
+    outcomes = tuple(
         _outcome(target, poses, max(target.radius, least), planned.get(target.id))
         for target in scenario.targets
     )
-    steps = np.diff(cost_space(scenario, path), axis=0)
-    return Verdict(tuple(outcomes), float(np.linalg.norm(steps, axis=1).sum()))
+    hits = [(t, found) for t, found in zip(scenario.targets, outcomes, strict=True) if found.hit]
+    # A target that was met in passing, with no visit planned, does not make the run last longer.
+    ends = [_visit_end(t, found) for t, found in hits if tour is None or t.id in planned]
+    finish, end_error = max(ends, default=None), None
+    if (end := scenario.final_configuration) is not None:
+        places = cost_space(scenario, path)
+        end_error = math.dist(places[-1], end[: places.shape[1]])
+        finish = max(finish or 0.0, _time_at_rest(times, places))
+    prize = sum(target.prize for target, _ in hits)
+    return Verdict(outcomes, path_length(scenario, path), prize, finish, end_error)
 
 
 def within_run(
@@ -97,18 +102,12 @@ def within_run(
     return kept, interpolate(kept, stamps, path[finite][first])
 
 
-def interpolate(at: Floats, times: Floats, rows: Floats) -> Floats:
-    """`rows` at other times, which are in order. Only the rows around them are read."""
-    first, last = np.searchsorted(times, at[[0, -1]])
-    near = slice(max(first - 1, 0), last + 1)
-    return np.column_stack([np.interp(at, times[near], column) for column in rows[near].T])
-
-
-def _outcome(target: Target, poses: _Poses, tolerance: float, planned: float | None) -> Outcome:
-    inside = _approaches(target, poses, target.open_interval)
+def _outcome(target: Target, poses: Poses, tolerance: float, planned: float | None) -> Outcome:
+    held = longest_stay(target, poses, tolerance) if target.dwell else None
+    inside = approaches(target, poses, tolerance, target.open_intervals)
     if inside is None:
-        return Outcome(target.id, False, tolerance, planned_time=planned)
-    meets = _meets(inside, tolerance)
+        return Outcome(target.id, False, tolerance, planned_time=planned, held=held)
+    meets = inside.meet(tolerance)
     best = int(np.lexsort((inside.distances, ~meets))[0])
     time = float(inside.times[best])
     timing_error = None
@@ -124,50 +123,30 @@ def _outcome(target: Target, poses: _Poses, tolerance: float, planned: float | N
         angle=None if poses.orientations is None else float(inside.angles[best]),
         planned_time=planned,
         timing_error=timing_error,
+        held=target.dwell if target.dwell and meets[best] else held,
     )
 
 
-def _nearest_meeting(target: Target, poses: _Poses, tolerance: float, due: float) -> float | None:
-    first, last = target.track.span
+def _nearest_meeting(target: Target, poses: Poses, tolerance: float, due: float) -> float | None:
+    first, last = target.track.span[0], target.track.span[1] - target.dwell
     # Most visits are on time, which spares a search of the whole track.
     for span in ((max(first, due), min(last, due)), (first, last)):
-        found = _approaches(target, poses, span)
-        if found is not None and len(times := found.times[_meets(found, tolerance)]):
+        found = approaches(target, poses, tolerance, [span])
+        if found is not None and len(times := found.times[found.meet(tolerance)]):
             return float(times[np.abs(times - due).argmin()])
     return None
 
 
-def _meets(found: _Approaches, tolerance: float) -> np.ndarray:
-    return (found.distances <= tolerance + _ROUNDING) & (found.angles <= ARM_ANGLE_TOLERANCE)
+def _visit_end(target: Target, hit: Outcome) -> float:
+    """A robot may be nearest to a target long after its visit, so the planned one is preferred."""
+    assert hit.time is not None
+    if hit.planned_time is not None and hit.timing_error is not None:
+        met = hit.planned_time + hit.timing_error
+        if any(opens - 1e-6 <= met <= closes + 1e-6 for opens, closes in target.open_intervals):
+            return met + target.dwell
+    return hit.time + target.dwell
 
 
-def _approaches(target: Target, poses: _Poses, span: tuple[float, float]) -> _Approaches | None:
-    """Within a step both move straight, so a fast target cannot slip between two samples."""
-    first, last = max(span[0], poses.times[0]), min(span[1], poses.times[-1])
-    if first > last + _ROUNDING:
-        return None
-    grid = _grid(target, poses.times, min(first, last), last)
-    gaps = interpolate(grid, poses.times, poses.positions) - target.track.position(grid)
-    moves = np.diff(gaps, axis=0)
-    squares = np.maximum((moves * moves).sum(axis=1), 1e-300)
-    shares = np.clip(-(gaps[:-1] * moves).sum(axis=1), 0.0, squares) / squares
-    times = grid[:-1] + shares * np.diff(grid)
-    distances = np.linalg.norm(gaps[:-1] + shares[:, None] * moves, axis=1)
-    return _Approaches(times, distances, _angles(target, poses, times))
-
-
-def _grid(target: Target, times: Floats, first: float, last: float) -> Floats:
-    knots = target.track.times
-    if target.track.interpolation == "cubic" and len(knots) > 1:
-        places = np.arange((len(knots) - 1) * _STEPS_PER_CUBIC_PIECE) / _STEPS_PER_CUBIC_PIECE
-        knots = np.interp(places, np.arange(len(knots)), knots)
-    inner = (each[slice(*np.searchsorted(each, (first, last)))] for each in (times, knots))
-    return np.concatenate([[first], np.union1d(*inner), [last]])
-
-
-def _angles(target: Target, poses: _Poses, times: Floats) -> Floats:
-    if poses.orientations is None:
-        return np.zeros(len(times))
-    held = interpolate(times, poses.times, poses.orientations)
-    cosines = (held * target.track.orientation(times)).sum(axis=1) / np.linalg.norm(held, axis=1)
-    return 2 * np.arccos(np.minimum(np.abs(cosines), 1.0))
+def _time_at_rest(times: Floats, places: Floats) -> float:
+    away = np.flatnonzero(np.linalg.norm(places - places[-1], axis=1) > _AT_REST)
+    return float(times[away[-1] + 1 if len(away) else 0])

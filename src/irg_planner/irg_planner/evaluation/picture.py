@@ -11,10 +11,11 @@ from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
 from irg_planner.evaluation.body import tool_poses
-from irg_planner.evaluation.scene import Scene, track_path
-from irg_planner.model import ArmAgent
+from irg_planner.evaluation.scene import Scene, open_track_paths
+from irg_planner.evaluation.summary import has_prizes
+from irg_planner.model import ArmAgent, Scenario
 
-_PLANNED, _EXECUTED = "#1f6feb", "#d9730d"
+_PLANNED, _EXECUTED, _DWELL = "#1f6feb", "#d9730d", "#9ec5fe"
 _STATUS_COLOURS = {
     "visited": "#2da44e",
     "hit": "#2da44e",
@@ -33,14 +34,15 @@ def save_picture(scene: Scene, path: Path) -> None:
     figure = Figure(figsize=(5 + 4 * len(views), 6.5), dpi=120, layout="constrained")
     for place, view in enumerate(views, start=1):
         axes = figure.add_subplot(1, len(views), place)
-        _draw_targets(axes, scene, list(view))
+        if scene.scenario.targets:
+            _draw_targets(axes, scene, list(view))
         _draw_paths(axes, scene, list(view))
         axes.set(xlabel=f"{'xyz'[view[0]]} (m)", ylabel=f"{'xyz'[view[1]]} (m)")
         axes.set_aspect("equal", adjustable="datalim")
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles, labels, loc="lower center", bbox_to_anchor=(0.5, 0), ncols=len(labels))
     figure.set_layout_engine("constrained", rect=(0, 0.06, 1, 0.94))
-    figure.suptitle(scene.headline())
+    figure.suptitle(scene.headline(), wrap=True)
     figure.draw_without_rendering()
     for axes in figure.axes:
         _spread_labels(axes)
@@ -48,13 +50,14 @@ def save_picture(scene: Scene, path: Path) -> None:
 
 
 def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
-    """Each track while its window is open, and its disc at the time of its visit."""
+    """Each track while a window is open, and its disc at the time of its visit."""
     targets, statuses = scene.scenario.targets, np.array(scene.statuses())
     due = {visit.target: visit.time for visit in scene.tour.visits}
     centres = np.array([t.track.position(due.get(t.id, t.open_interval[0])) for t in targets])
     centres, radii = centres[:, view], np.array([[target.radius] for target in targets])
-    tracks = [track_path(target, 100)[1][:, view] for target in targets]
+    tracks = [path[:, view] for target in targets for path in open_track_paths(target, 100)]
     axes.add_collection(LineCollection(tracks, colors="#c4cad1", linewidths=0.7, label="tracks"))
+    areas = _marker_areas(scene.scenario)
     for status in dict.fromkeys(statuses):
         chosen, colour = statuses == status, _STATUS_COLOURS[status]
         sizes = 2 * radii[chosen, 0]
@@ -64,12 +67,21 @@ def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
         discs.set(facecolor=colour + "14", edgecolor=colour + "80", linewidth=0.7)
         axes.add_collection(discs, autolim=False)
         marker = "x" if status == "missed" else "."
-        axes.plot(*centres[chosen].T, marker, color=colour, markersize=6, label=status)
+        x, y = centres[chosen].T
+        axes.scatter(x, y, s=areas[chosen], c=colour, marker=marker, label=status, zorder=2)
     axes.update_datalim(np.vstack([centres - radii, centres + radii]))
     if len(targets) <= _MOST_LABELS:
+        is_priced = has_prizes(scene.scenario)
         for target, (x, y) in zip(targets, centres, strict=True):
             text = _drawable(target.id[:_LONGEST_LABEL])
+            text += f" ({target.prize:g})" if is_priced else ""
             axes.annotate(text, (x, y), (3, 0), textcoords="offset points", **_LABEL_STYLE)
+
+
+def _marker_areas(scenario: Scenario) -> np.ndarray:
+    """In square points. Where prizes differ, a larger dot is worth more."""
+    prizes = np.array([target.prize for target in scenario.targets])
+    return 15 + 150 * prizes / prizes.max() if np.ptp(prizes) else np.full(len(prizes), 36.0)
 
 
 def _spread_labels(axes: Axes) -> None:
@@ -92,12 +104,20 @@ def _draw_paths(axes: Axes, scene: Scene, view: list[int]) -> None:
     scenario = scene.scenario
     planned = tool_poses(scenario, scene.planned.configurations)[0][:, view]
     axes.plot(*planned.T, color=_PLANNED, linewidth=1.2, label="planned")
+    dwells = [tool_poses(scenario, rows)[0][:, view] for _, rows in scene.dwell_paths()]
+    if dwells:
+        # One line, broken by NaN. The markers show a dwell that stays put.
+        points = np.vstack([row for path in dwells for row in (path, [np.nan, np.nan])])
+        axes.plot(*points.T, "o-", color=_DWELL, linewidth=6, ms=6, mew=0, label="dwell", zorder=1)
     stops = np.array([scenario.agent.start, *(visit.configuration for visit in scene.tour.visits)])
     axes.plot(*tool_poses(scenario, stops)[0][:, view].T, "o", color=_PLANNED, markersize=2.5)
     if scene.executed is not None:
         executed = tool_poses(scenario, scene.executed.configurations)[0][:, view]
         axes.plot(*executed.T, color=_EXECUTED, linewidth=1.0, label="executed")
     axes.plot(*planned[0], "s", color="black", markersize=6, label="start")
+    if scenario.end is not None:
+        end = tool_poses(scenario, np.array([scenario.end]))[0][0, view]
+        axes.plot(*end, "D", color="black", fillstyle="none", markersize=8, label="end")
     if scenario.bounds is not None:
         (left, bottom), (right, top) = scenario.bounds.lower, scenario.bounds.upper
         room = Rectangle((left, bottom), right - left, top - bottom, fill=False, linestyle="--")

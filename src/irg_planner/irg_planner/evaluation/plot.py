@@ -4,12 +4,13 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from irg_planner.evaluation.listing import Listing
+from irg_planner.evaluation.listing import Cell, Listing
 from irg_planner.evaluation.page.build import page_data, write_page
 from irg_planner.evaluation.scene import Scene, scene_of
+from irg_planner.evaluation.summary import has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
-from irg_planner.model import InputError, Scenario, Tour
+from irg_planner.model import InputError, Scenario, Target, Tour, Visit
 
 _SUFFIXES = (".html", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -38,22 +39,36 @@ def plot_tour(
 
 
 def _listings(scene: Scene) -> list[Listing]:
-    windows = {target.id: target.open_interval for target in scene.scenario.targets}
-    visits = [
-        (
-            visit.target,
-            visit.time,
-            *windows[visit.target],
-            ", ".join(f"{value:.3f}" for value in visit.configuration),
-        )
+    skips = [(skip.target, skip.reason) for skip in scene.tour.skipped]
+    listings = (_visit_listing(scene), Listing("Skipped", ("target", "reason"), skips))
+    return [listing for listing in listings if listing.rows]
+
+
+def _visit_listing(scene: Scene) -> Listing:
+    targets = {target.id: target for target in scene.scenario.targets}
+    rows = [
+        _visit_row(visit, targets[visit.target])
         for visit in scene.tour.visits
         if visit.target is not None
     ]
-    skips = [(skip.target, skip.reason) for skip in scene.tour.skipped]
-    listings = (
-        Listing(
-            "Visits", ("target", "time (s)", "opens (s)", "closes (s)", "configuration"), visits
-        ),
-        Listing("Skipped", ("target", "reason"), skips),
-    )
-    return [listing for listing in listings if listing.rows]
+    columns = ["target", "time (s)", "opens (s)", "closes (s)"]
+    columns += ["dwell (s)"] * any(target.dwell for target in targets.values())
+    columns += ["prize"] * has_prizes(scene.scenario) + ["configuration"]
+    if (last := scene.tour.return_visit) is not None:
+        name = "(the return)" if scene.scenario.end is None else "(the end)"
+        closes = scene.scenario.return_by
+        rows.append(_stop_row(last) | {"target": name, "closes (s)": closes})
+    return Listing("Visits", columns, [[row.get(column) for column in columns] for row in rows])
+
+
+def _visit_row(visit: Visit, target: Target) -> dict[str, Cell]:
+    """Of several windows, it names the one that the visit is in, or else nearest to."""
+    time = visit.time
+    opens, closes = min(target.open_intervals, key=lambda w: max(w[0] - time, time - w[1]))
+    more = {"opens (s)": opens, "closes (s)": closes, "dwell (s)": target.dwell}
+    return {**_stop_row(visit), **more, "prize": target.prize}
+
+
+def _stop_row(stop: Visit) -> dict[str, Cell]:
+    configuration = ", ".join(f"{value:.3f}" for value in stop.configuration)
+    return {"target": stop.target, "time (s)": float(stop.time), "configuration": configuration}

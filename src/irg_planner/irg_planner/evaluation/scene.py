@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irg_planner.agents.motion import describe
-from irg_planner.agents.trajectory import sample_tour
 from irg_planner.evaluation.judge import Verdict, judge, within_run
+from irg_planner.evaluation.planned import Path as Path
+from irg_planner.evaluation.planned import planned_path as planned_path
+from irg_planner.evaluation.summary import length_unit, run_figures, tour_figures
 from irg_planner.io.messages import naming
-from irg_planner.model import ArmAgent, DubinsAgent, InputError, PointAgent, Scenario, Target, Tour
+from irg_planner.model import DubinsAgent, InputError, Scenario, Target, Tour
 from irg_planner.model.validation import Floats, finite_array, finite_number, positive, vector
 
-_CURVE_SAMPLES = 6000
-_MOST_SAMPLES_PER_LEG = 40
 
+class Claim(NamedTuple):
+    """What the robot said of a target, with when and where it believed itself to be."""
 
-class Path(NamedTuple):
-    """An agent's configurations over time."""
-
-    times: Floats
-    configurations: Floats
+    status: str
+    time: float
+    position: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -36,10 +36,11 @@ class Scene:
     executed: Path | None = None
     verdict: Verdict | None = None
     traces: dict[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    claims: dict[str, Claim] = field(default_factory=dict)
 
     @property
     def unit(self) -> str:
-        return "rad" if isinstance(self.scenario.agent, ArmAgent) else "m"
+        return length_unit(self.scenario)
 
     @property
     def duration(self) -> float:
@@ -57,12 +58,32 @@ class Scene:
             for outcome in self.verdict.outcomes
         ]
 
+    def disputes(self) -> dict[str, Claim]:
+        """The claims of a hit that the verdict denies, and of a miss that it counts as a hit."""
+        contrary = {
+            outcome.target: "missed" if outcome.hit else "hit"
+            for outcome in (self.verdict.outcomes if self.verdict else ())
+        }
+        return {name: c for name, c in self.claims.items() if c.status == contrary.get(name)}
+
+    def dwell_paths(self) -> list[Path]:
+        """The stretches of the planned path that are spent with a target."""
+        dwells: dict[str | None, float] = {t.id: t.dwell for t in self.scenario.targets}
+        times, rows = self.planned
+        spans = (
+            (v.time, v.time + dwells[v.target]) for v in self.tour.visits if dwells.get(v.target)
+        )
+        parts = (slice(*np.searchsorted(times, (a - 1e-6, b + 1e-6))) for a, b in spans)
+        return [Path(times[part], rows[part]) for part in parts if part.stop > part.start]
+
     def headline(self) -> str:
-        count, cost = len(self.scenario.targets), f"{self.tour.cost:.2f} {self.unit}"
+        scenario, count = self.scenario, len(self.scenario.targets)
         if self.verdict is None:
-            return f"visits {len(self.tour.visits)}/{count}, length {cost}"
-        executed = f"{self.verdict.executed_length:.2f} {self.unit}"
-        return f"intercepted {self.verdict.hits}/{count}, planned {cost}, executed {executed}"
+            score, figures = f"visits {len(self.tour.visits)}", tour_figures(scenario, self.tour)
+        else:
+            score = f"intercepted {self.verdict.hits}"
+            figures = run_figures(scenario, self.tour, self.verdict)
+        return ", ".join([f"{score}/{count}", *figures])
 
 
 def scene_of(
@@ -87,6 +108,8 @@ def check_drawable(scenario: Scenario, tour: Tour) -> None:
             if stop.target not in known:
                 raise InputError("it is not in the scenario")
             vector("configuration", stop.configuration, len(scenario.agent.start))
+            if stop.departure is not None:
+                vector("departure", stop.departure, len(scenario.agent.start))
             if finite_number("time", stop.time) < clock:
                 raise InputError("time runs backwards")
             if is_car:
@@ -95,25 +118,15 @@ def check_drawable(scenario: Scenario, tour: Tour) -> None:
         clock = stop.time
 
 
-def planned_path(scenario: Scenario, tour: Tour) -> Path:
-    """Samples that straight lines can join: the corners of a point's tour, or else many a leg."""
-    ends = np.array([0.0, *(stop.time for stop in tour.stops)])
-    if isinstance(scenario.agent, PointAgent):
-        between = np.minimum(ends[:-1] + scenario.agent.rotation_time, ends[1:])
-    else:
-        steps = int(np.clip(_CURVE_SAMPLES * 4 // len(ends), 4, _MOST_SAMPLES_PER_LEG))
-        between = np.linspace(ends[:-1], ends[1:], steps, endpoint=False).ravel()
-    times = np.union1d(ends, between)
-    # A tour that is not valid may have a leg of next to no duration, and so of infinite speed.
-    with np.errstate(all="ignore"):
-        rows = sample_tour(scenario, tour, times)[0]
-    finite = np.isfinite(rows).all(axis=1)
-    return Path(np.append(0.0, times[finite]), np.vstack([scenario.agent.start, rows[finite]]))
+def track_path(
+    target: Target, most: int, span: tuple[float, float] | None = None
+) -> tuple[Floats, Floats]:
+    """Up to `most` times and positions that outline a track over `span`.
 
-
-def track_path(target: Target, most: int) -> tuple[Floats, Floats]:
-    """Up to `most` times and positions that outline a track while its window is open."""
+    By default that is from its first opening to the end of its last possible dwell.
+    """
     track, (opens, closes) = target.track, target.open_interval
+    opens, closes = span or (opens, closes + target.dwell)
     if track.is_static or math.isclose(opens, closes, rel_tol=0):
         times = np.array([opens])
     else:
@@ -122,3 +135,10 @@ def track_path(target: Target, most: int) -> tuple[Floats, Floats]:
         if track.interpolation == "cubic" or len(times) > most:
             times = np.linspace(opens, closes, min(most, 12 * len(times)))
     return times, track.position(times)
+
+
+def open_track_paths(target: Target, most: int) -> list[Floats]:
+    """The positions that outline each stretch of a track on which a visit can take place."""
+    spans = [(opens, closes + target.dwell) for opens, closes in target.open_intervals]
+    spans = spans[:1] if target.track.is_static else spans
+    return [track_path(target, max(most // len(spans), 2), span)[1] for span in spans]

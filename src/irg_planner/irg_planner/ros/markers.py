@@ -1,6 +1,6 @@
 """A tour as RViz shows it."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Vector3
@@ -10,8 +10,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from irg_planner.agents.trajectory import sample_tour
 from irg_planner.evaluation.body import tool_poses
+from irg_planner.evaluation.planned import planned_path
+from irg_planner.evaluation.scene import open_track_paths
+from irg_planner.evaluation.summary import has_prizes
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import PointAgent, Target
+from irg_planner.model import Target
 from irg_planner.ros.conversions import header_message, point_message, pose_message
 
 _MOST_DRAWN = 500
@@ -21,18 +24,18 @@ _UPRIGHT = (0.0, 0.0, 0.0, 1.0)
 _TRACK = ColorRGBA(r=0.55, g=0.55, b=0.55, a=1.0)
 _VISITED = ColorRGBA(r=0.0, g=0.45, b=0.7, a=0.25)
 _SKIPPED = ColorRGBA(r=0.84, g=0.37, b=0.0, a=0.25)
+_DWELL = ColorRGBA(r=0.33, g=0.68, b=1.0, a=0.8)
 _LABEL = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 
 
 def path_message(stamped: StampedTour) -> Path:
     """The way of the base, or of the arm's tool. Each pose is stamped with its time."""
-    scenario, stops = stamped.scenario, stamped.tour.stops
-    times = np.array([0.0, *(stop.time for stop in stops)])
-    configurations = np.array([scenario.agent.start, *(stop.configuration for stop in stops)])
-    if stops and not isinstance(scenario.agent, PointAgent):
-        times = np.union1d(times, np.linspace(0, times[-1], min(20 * len(stops), _PATH_SAMPLES)))
-        configurations, _ = sample_tour(scenario, stamped.tour, times)
-    positions, orientations = tool_poses(scenario, configurations)
+    scenario, tour = stamped.scenario, stamped.tour
+    times, configurations = planned_path(scenario, tour, _PATH_SAMPLES)
+    has_moved = np.append(True, np.diff(configurations, axis=0).any(axis=1))
+    kept = has_moved | (np.isin(times, [stop.time for stop in tour.stops]) & (times > 0))
+    times = times[kept]
+    positions, orientations = tool_poses(scenario, configurations[kept])
     poses = [
         PoseStamped(
             header=header_message(stamped.epoch + round(time * 1e9), stamped.frame),
@@ -44,23 +47,34 @@ def path_message(stamped: StampedTour) -> Path:
 
 
 def markers_message(stamped: StampedTour) -> MarkerArray:
-    """Each target's track, and its true disc and name at the time of its visit."""
-    targets = stamped.scenario.targets[:_MOST_DRAWN]
+    """Each target's open track, its true disc and name at its visit, its dwell, and the end."""
+    scenario = stamped.scenario
+    targets = scenario.targets[:_MOST_DRAWN]
     due = {visit.target: visit.time for visit in stamped.tour.visits}
-    corners = np.vstack([target.track.positions[[0, -1]] for target in targets])
-    size = max(float(np.ptp(corners, axis=0).max()), 1.0) / 40
+    corners = [target.track.positions[[0, -1]] for target in targets]
+    size = max(float(np.ptp(np.vstack(corners), axis=0).max()) if corners else 0.0, 1.0) / 40
+    is_priced = has_prizes(scenario)
+    groups = [_target_markers(target, due.get(target.id), size, is_priced) for target in targets]
+    for group, dwell in zip(groups, _dwell_markers(stamped, targets, due, size), strict=True):
+        group += dwell
+    if scenario.end is not None:
+        pose = pose_message(tool_poses(scenario, np.array([scenario.end]))[0][0], _UPRIGHT)
+        cube = Vector3(x=size, y=size, z=size)
+        groups.append([Marker(ns="end", type=Marker.CUBE, pose=pose, scale=cube, color=_LABEL)])
     markers = [Marker(action=Marker.DELETEALL)]
-    for number, target in enumerate(targets):
-        for marker in _target_markers(target, due.get(target.id), size):
+    for number, group in enumerate(groups):
+        for marker in group:
             # A zero stamp makes RViz use the latest transform; the tour's stamp is still ahead.
             marker.id, marker.header.frame_id = number, stamped.frame
             markers.append(marker)
     return MarkerArray(markers=markers)
 
 
-def _target_markers(target: Target, due: float | None, size: float) -> list[Marker]:
-    opens, closes = target.open_interval
-    pose = pose_message(target.track.position(opens if due is None else due), _UPRIGHT)
+def _target_markers(
+    target: Target, due: float | None, size: float, is_priced: bool
+) -> list[Marker]:
+    time = target.open_interval[0] if due is None else due
+    pose = pose_message(target.track.position(time), _UPRIGHT)
     width = max(2 * target.radius, size)
     is_flat = target.track.positions.shape[1] == 2
     disc = Marker(
@@ -70,11 +84,42 @@ def _target_markers(target: Target, due: float | None, size: float) -> list[Mark
         scale=Vector3(x=width, y=width, z=size / 20 if is_flat else width),
         color=_SKIPPED if due is None else _VISITED,
     )
-    label = Marker(ns="names", type=Marker.TEXT_VIEW_FACING, pose=pose, text=target.id)
+    name = f"{target.id} ({target.prize:g})" if is_priced else target.id
+    label = Marker(ns="names", type=Marker.TEXT_VIEW_FACING, pose=pose, text=name)
     label.scale.z, label.color = size, _LABEL
-    if target.track.is_static or math.isinf(closes):
+    if target.track.is_static:
         return [disc, label]
-    positions = target.track.position(np.linspace(opens, closes, _TRACK_SAMPLES))
-    line = Marker(ns="tracks", type=Marker.LINE_STRIP, color=_TRACK)
-    line.points, line.scale.x = list(map(point_message, positions.tolist())), size / 8
-    return [disc, label, line]
+    if len(paths := open_track_paths(target, _TRACK_SAMPLES)) == 1:
+        kind, points = Marker.LINE_STRIP, paths[0]
+    else:
+        kind = Marker.LINE_LIST
+        points = np.vstack([np.repeat(path, 2, axis=0)[1:-1] for path in paths])
+    if len(points) < 2:
+        return [disc, label]
+    return [disc, label, _line("tracks", kind, points, size / 8, _TRACK)]
+
+
+def _dwell_markers(
+    stamped: StampedTour, targets: Sequence[Target], due: dict[str | None, float], size: float
+) -> list[list[Marker]]:
+    """For each target, the agent's way during its dwell, if it has one."""
+    times = {
+        target.id: due[target.id] + np.linspace(0, target.dwell, _TRACK_SAMPLES)
+        for target in targets
+        if target.dwell and target.id in due
+    }
+    if not times:
+        return [[] for _ in targets]
+    rows = sample_tour(stamped.scenario, stamped.tour, np.concatenate(list(times.values())))[0]
+    ways = np.split(tool_poses(stamped.scenario, rows)[0], len(times))
+    lines = {
+        name: [_line("dwells", Marker.LINE_STRIP, way, size / 2, _DWELL)]
+        for name, way in zip(times, ways, strict=True)
+    }
+    return [lines.get(target.id, []) for target in targets]
+
+
+def _line(name: str, kind: int, points: np.ndarray, width: float, colour: ColorRGBA) -> Marker:
+    line = Marker(ns=name, type=kind, color=colour)
+    line.points, line.scale.x = list(map(point_message, points.tolist())), width
+    return line

@@ -11,9 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from irg_planner.evaluation.approach import interpolate
 from irg_planner.evaluation.body import skeleton, tool_poses
 from irg_planner.evaluation.listing import Listing
-from irg_planner.evaluation.scene import Path, Scene, track_path
+from irg_planner.evaluation.scene import Claim, Path, Scene, track_path
+from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
 from irg_planner.model import ArmAgent, Scenario
@@ -47,7 +49,11 @@ def page_data(
         "headline": scene.headline(),
         "warnings": list(warnings),
         "agent": scenario.agent.type,
-        "unit": scene.unit,
+        "unit": cost_unit(scenario),
+        "priced": has_prizes(scenario),
+        "end": None if scenario.end is None else _points(scenario, np.array([scenario.end]))[0],
+        "deadline": scenario.return_by,
+        "dwells": [_points(scenario, rows) for _, rows in scene.dwell_paths()],
         "duration": scene.duration,
         "trail": scene.duration * _TRAIL_VISITS / max(len(scene.tour.visits), _TRAIL_VISITS),
         "bounds": _bounds(scenario),
@@ -64,7 +70,7 @@ def _path(scenario: Scenario, path: Path) -> dict[str, Any]:
     count = len(path.times)
     kept = np.linspace(0, count - 1, min(count, _PATH_SAMPLES)).round().astype(int)
     rows = path.configurations[kept]
-    data = {"times": _short(path.times[kept]), "points": _short(tool_poses(scenario, rows)[0])}
+    data = {"times": _short(path.times[kept]), "points": _points(scenario, rows)}
     if isinstance(scenario.agent, ArmAgent):
         data["bones"] = _short(skeleton(scenario, rows))
     elif rows.shape[1] > 2:
@@ -74,19 +80,22 @@ def _path(scenario: Scenario, path: Path) -> dict[str, Any]:
 
 def _targets(scene: Scene) -> list[dict[str, Any]]:
     targets = scene.scenario.targets
-    most = int(np.clip(_TRACK_SAMPLES // len(targets), 4, 2000))
+    most = int(np.clip(_TRACK_SAMPLES // max(len(targets), 1), 4, 2000))
     due = {visit.target: visit.time for visit in scene.tour.visits}
     closest = {} if scene.verdict is None else {o.target: o.time for o in scene.verdict.outcomes}
-    entries = []
+    disputes, entries = scene.disputes(), []
     for target, status in zip(targets, scene.statuses(), strict=True):
-        (opens, closes), (times, points) = target.open_interval, track_path(target, most)
+        opens, (times, points) = target.open_interval[0], track_path(target, most)
+        claim = disputes.get(target.id)
         entries.append(
             {
                 "id": target.id,
                 "status": status,
                 "radius": target.radius,
-                "opens": opens,
-                "closes": None if math.isinf(closes) else closes,
+                "windows": [(a, None if math.isinf(b) else b) for a, b in target.open_intervals],
+                "dwell": target.dwell,
+                "prize": target.prize,
+                "claim": None if claim is None else _claim(scene, claim),
                 "due": due.get(target.id),
                 "settled": due.get(target.id, closest.get(target.id) or opens),
                 "times": _short(times),
@@ -94,6 +103,19 @@ def _targets(scene: Scene) -> list[dict[str, Any]]:
             }
         )
     return entries
+
+
+def _claim(scene: Scene, claim: Claim) -> dict[str, Any]:
+    """`way` leads from where the robot believed that it was to where it really was then."""
+    path, way = scene.executed, []
+    if path and 0 <= claim.time <= path.times[-1] and np.isfinite(claim.position).all():
+        (true,) = _points(scene.scenario, interpolate(np.array([claim.time]), *path))
+        way = [_short(np.array(claim.position[: len(true)])), true]
+    return {"status": claim.status, "way": way}
+
+
+def _points(scenario: Scenario, configurations: Floats) -> list[Any]:
+    return _short(tool_poses(scenario, configurations)[0])
 
 
 def _bounds(scenario: Scenario) -> list[tuple[float, float]]:

@@ -11,7 +11,7 @@ const VIEWS = {
 const MOST_LABELS = 40;
 const MOST_ROWS = 2000;
 let run, camera, layers, windowsX;
-let now = 0;
+let now = null; // null shows the whole run
 let lastFrame = null;
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -81,6 +81,7 @@ function fitMap() {
   const spots = [
     ...Object.values(run.paths).flatMap((path) => path.bones?.flat() ?? path.points).map((p) => [view(p), 0]),
     ...run.targets.flatMap((target) => target.points.map((p) => [view(p), target.radius])),
+    ...(run.end ? [[view(run.end), 0]] : []),
   ];
   const [xs, ys] = [0, 1].map((axis) => extent(spots.flatMap(([p, r]) => [p[axis] - r, p[axis] + r])));
   const zoom = Math.min(740 / (xs[1] - xs[0]), 540 / (ys[1] - ys[0]), 5000);
@@ -98,34 +99,69 @@ function drawMap() {
   }
   add(svg, "path", { class: "bounds", d: outline(run.bounds.map(onScreen)) });
   add(svg, "path", { class: "track", d: run.targets.map((t) => outline(t.points.map(onScreen))).join("") });
+  // The closing "h0" gives a dwell that stays put a dot.
+  add(svg, "path", { class: "dwell", d: run.dwells.map((points) => `${outline(points.map(onScreen))}h0`).join("") });
   layers = { pixels: {} };
   for (const [name, path] of Object.entries(run.paths)) {
     layers.pixels[name] = path.points.map(onScreen);
     add(svg, "path", { class: `${name} whole`, d: outline(layers.pixels[name]) });
   }
+  const [startX, startY] = layers.pixels.planned[0];
+  add(svg, "polygon", { class: "start", points: "-4,-4 4,-4 4,4 -4,4", transform: `translate(${startX} ${startY})` });
+  if (run.end) add(svg, "path", { class: "end", d: `${outline([onScreen(run.end)])}m0 -8l8 8l-8 8l-8 -8z` });
   layers.moving = add(svg, "g");
   drawMoment();
 }
 
+// The whole run shows each target where it was at its visit.
 function drawMoment() {
   const layer = emptied(layers.moving);
-  const open = run.targets.filter((t) => t.opens <= now && now <= (t.closes ?? Infinity));
-  for (const target of open) drawTarget(layer, target, open.length <= MOST_LABELS);
-  for (const target of run.targets.filter((t) => t.status === "missed" && t.settled <= now)) {
-    const [x, y] = onScreen(valueAt(target.times, target.points, target.settled));
-    add(layer, "path", { class: "missed trail", d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10` });
+  byId("map").classList.toggle("overview", now === null);
+  const isShown = (t) => now === null || t.windows.some(([a, b]) => a <= now && now <= (b ?? Infinity) + t.dwell);
+  const shown = run.targets.filter(isShown);
+  for (const target of shown) drawTarget(layer, target, shown.length <= MOST_LABELS);
+  for (const target of run.targets.filter(isSettled)) {
+    if (target.status === "missed") {
+      const [x, y] = placeAt(target, target.settled);
+      add(layer, "path", { class: "missed trail", d: `M${x - 5} ${y - 5}l10 10m0 -10l-10 10` });
+    }
+    if (target.claim) drawDispute(layer, target);
   }
-  for (const [name, path] of Object.entries(run.paths)) drawRobot(layer, name, path);
+  if (now !== null) for (const [name, path] of Object.entries(run.paths)) drawRobot(layer, name, path);
+}
+
+const isSettled = (target) => now === null || target.settled + target.dwell <= now + 1e-6;
+const placeAt = (target, time) => onScreen(valueAt(target.times, target.points, time));
+const prized = (target, text) => (run.priced ? `${text} (${target.prize})` : text);
+
+function described(target) {
+  const dwell = target.dwell ? `, dwell ${target.dwell} s` : "";
+  const prize = run.priced ? `, prize ${target.prize}` : "";
+  const claim = target.claim ? `, but the robot said ${target.claim.status}` : "";
+  return `${target.id}: ${target.status}${claim}${dwell}${prize}`;
 }
 
 function drawTarget(layer, target, labelled) {
-  const [cx, cy] = onScreen(valueAt(target.times, target.points, now));
-  const status = target.status === "skipped" || target.settled <= now ? target.status : "open";
+  const [cx, cy] = placeAt(target, now ?? target.settled);
+  const status = target.status === "skipped" || isSettled(target) ? target.status : "open";
   const group = add(layer, "g", { class: `target ${status}` });
-  add(group, "title", {}, target.id);
+  add(group, "title", {}, described(target));
   add(group, "circle", { class: "disc", cx, cy, r: target.radius * camera.zoom });
   add(group, "circle", { cx, cy, r: 3 });
-  if (labelled) add(group, "text", { x: cx + 6, y: cy - 5 }, short(target.id));
+  if (labelled) add(group, "text", { x: cx + 6, y: cy - 5 }, prized(target, short(target.id)));
+}
+
+// A ring round the target, and a line from where the robot believed it was (a dot) to where it was.
+function drawDispute(layer, target) {
+  const [cx, cy] = placeAt(target, target.settled);
+  const r = Math.max(target.radius * camera.zoom, 8) + 4;
+  const way = target.claim.way.map(onScreen);
+  const group = add(layer, "g", { class: "disputed" });
+  add(group, "title", {}, described(target));
+  add(group, "circle", { class: "ring", cx, cy, r });
+  add(group, "path", { d: outline(way) });
+  if (way.length) add(group, "circle", { cx: way[0][0], cy: way[0][1], r: 4 });
+  add(group, "text", { x: cx, y: cy + r + 14, "text-anchor": "middle" }, `robot said ${target.claim.status}`);
 }
 
 function drawRobot(layer, name, path) {
@@ -148,7 +184,7 @@ function drawRobot(layer, name, path) {
 
 function drawWindows() {
   const svg = emptied(byId("windows"));
-  const targets = [...run.targets].sort((a, b) => (a.due ?? a.opens) - (b.due ?? b.opens));
+  const targets = [...run.targets].sort((a, b) => (a.due ?? a.windows[0][0]) - (b.due ?? b.windows[0][0]));
   const [left, step] = [targets.length <= MOST_LABELS ? 100 : 16, Math.min(356 / targets.length, 40)];
   const x = (time) => scale(0, run.duration, left, 584)(Math.min(Math.max(time, 0), run.duration));
   windowsX = { x, time: scale(left, 584, 0, run.duration) };
@@ -156,13 +192,21 @@ function drawWindows() {
   targets.forEach((target, row) => {
     const y = 4 + (row + 0.5) * step;
     const group = add(svg, "g", { class: `row ${target.status}` });
-    const [x1, x2] = [x(target.opens), x(target.closes ?? Infinity) + 1];
-    add(group, "title", {}, `${target.id}: ${target.status}`);
-    add(group, "line", { class: "window", x1, x2, y1: y, y2: y, "stroke-width": Math.max(0.7 * step, 1) });
+    const bar = (name, from, to, width) =>
+      add(group, "line", { class: name, x1: x(from), x2: x(to) + 1, y1: y, y2: y, "stroke-width": width });
+    add(group, "title", {}, described(target));
+    for (const [opens, closes] of target.windows) bar("window", opens, closes ?? Infinity, Math.max(0.7 * step, 1));
     const r = Math.min(Math.max(0.4 * step, 1), 4);
     if (target.due !== null) add(group, "circle", { cx: x(target.due), cy: y, r });
+    if (target.due !== null && target.dwell) bar("stay", target.due, target.due + target.dwell, 1.4 * r);
+    if (target.claim) {
+      add(add(group, "g", { class: "disputed" }), "circle", { class: "ring", cx: x(target.settled), cy: y, r: 9 });
+    }
     if (left > 16) add(group, "text", { x: left - 4, y: y + 4, "text-anchor": "end" }, short(target.id));
   });
+  if (run.deadline !== null && run.deadline <= run.duration) {
+    add(svg, "line", { class: "deadline", x1: x(run.deadline), x2: x(run.deadline), y1: 0, y2: 362 });
+  }
   add(svg, "line", { id: "cursor", y1: 0, y2: 362 });
 }
 
@@ -200,10 +244,11 @@ function drawTables() {
 // The controls
 
 function setTime(time) {
-  now = Math.min(Math.max(time, 0), run.duration);
-  byId("time").value = now;
-  byId("clock").textContent = `${now.toFixed(run.duration < 100 ? 2 : 1)} s`;
-  for (const end of ["x1", "x2"]) byId("cursor").setAttribute(end, windowsX.x(now));
+  now = time === null ? null : Math.min(Math.max(time, 0), run.duration);
+  byId("time").value = now ?? 0;
+  byId("whole").disabled = now === null;
+  byId("clock").textContent = now === null ? "" : `${now.toFixed(run.duration < 100 ? 2 : 1)} s`;
+  for (const end of ["x1", "x2"]) byId("cursor").setAttribute(end, now === null ? -10 : windowsX.x(now));
   drawMoment();
 }
 
@@ -221,15 +266,19 @@ function advance() {
 
 function showRun(index) {
   run = runs[index];
+  now = null;
   document.title = byId("headline").textContent = run.headline;
   byId("name").textContent = runs.length > 1 ? "" : run.name;
   byId("view").hidden = run.agent !== "arm";
   byId("time").max = run.duration;
   const [warnings, legend, speed] = ["warnings", "legend", "speed"].map((id) => emptied(byId(id)));
   for (const warning of run.warnings) add(warnings, "li", {}, warning);
-  for (const name of new Set([...Object.keys(run.paths), "open", ...run.targets.map((t) => t.status)])) {
+  const marks = ["start", run.end && "end", ...Object.keys(run.paths), run.dwells.length && "dwell", "open"];
+  for (const name of new Set([...marks.filter(Boolean), ...run.targets.map((t) => t.status)])) {
     add(legend, "span", { class: name }, name);
   }
+  if (run.targets.some((t) => t.claim)) add(legend, "span", { class: "disputed" }, "the robot said otherwise");
+  if (run.priced) add(legend, "small", {}, "prizes in brackets");
   const speeds = [0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000];
   for (const value of speeds) add(speed, "option", { value }, `${value}×`);
   speed.value = speeds.find((value) => value >= 1 && run.duration / value <= 90) ?? 1000;
@@ -237,7 +286,12 @@ function showRun(index) {
   drawWindows();
   drawCosts();
   drawTables();
-  setTime(0);
+  showWholeRun();
+}
+
+function showWholeRun() {
+  setPlaying(false);
+  setTime(null);
 }
 
 function pointer(event) {
@@ -248,8 +302,9 @@ byId("time").oninput = (event) => setTime(+event.target.value);
 byId("windows").onclick = (event) => setTime(windowsX.time(pointer(event).x));
 byId("view").onchange = byId("map").ondblclick = fitMap;
 byId("run").onchange = (event) => showRun(event.target.value);
+byId("whole").onclick = showWholeRun;
 byId("play").onclick = () => {
-  if (now >= run.duration) setTime(0);
+  if (now === null || now >= run.duration) setTime(0);
   setPlaying(lastFrame === null);
 };
 byId("map").onwheel = (event) => {

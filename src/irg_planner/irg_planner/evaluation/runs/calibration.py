@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from irg_planner.evaluation.approach import interpolate
 from irg_planner.evaluation.body import tool_poses
-from irg_planner.evaluation.judge import interpolate
-from irg_planner.evaluation.scene import Path
+from irg_planner.evaluation.planned import Path
 from irg_planner.model import PointAgent, Scenario, Visit
 from irg_planner.model.validation import Floats
 
@@ -44,7 +44,9 @@ def calibrate(
     if not isinstance(scenario.agent, PointAgent):
         return Calibration(errors)
     drift = None if estimated is None else _localisation_error(measured, estimated)
-    seconds, angles, losses = _legs(measured, scenario.agent.max_speed).T
+    dwell: dict[str | None, float] = {target.id: target.dwell for target in scenario.targets}
+    dwells = [(v.time, v.time + dwell[v.target]) for v in visits if dwell.get(v.target)]
+    seconds, angles, losses = _legs(measured, scenario.agent.max_speed, dwells).T
     return Calibration(
         errors,
         drift,
@@ -75,7 +77,7 @@ def _localisation_error(truth: Path, estimate: Path) -> float | None:
     return float(np.linalg.norm(gaps[:, :2], axis=1).max())
 
 
-def _legs(path: Path, max_speed: float) -> Floats:
+def _legs(path: Path, max_speed: float, dwells: Sequence[tuple[float, float]]) -> Floats:
     """For each drive: the seconds and angle of the turn before it, and the seconds lost in it."""
     steps = min(int((path.times[-1] - path.times[0]) / _STEP), _MOST_STEPS)
     x, y, heading = path.configurations.T
@@ -83,6 +85,9 @@ def _legs(path: Path, max_speed: float) -> Floats:
     moves = np.diff(
         interpolate(path.times[0] + _STEP * np.arange(steps + 1), path.times, rows), axis=0
     )
+    # Escorting a target is slow on purpose, and says nothing of what a leg loses.
+    for span in dwells:
+        moves[slice(*(max(round((time - path.times[0]) / _STEP), 0) for time in span))] = 0.0
     distances, turns = np.hypot(moves[:, 0], moves[:, 1]), moves[:, 2]
     legs, stopped = [], 0
     for start, end in _spells(distances > _DRIVING * max_speed * _STEP):

@@ -8,23 +8,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from irg_planner.evaluation.judge import Verdict, judge, within_run
+from irg_planner.evaluation.planned import Path, planned_finish, planned_length, planned_path
 from irg_planner.evaluation.runs.calibration import Calibration, calibrate
+from irg_planner.evaluation.runs.claims import claims_of
 from irg_planner.evaluation.runs.reading import RecordedRun, read_runs
 from irg_planner.evaluation.runs.replanning import Replan, Replanning, replan
-from irg_planner.evaluation.scene import Path, Scene, planned_path
+from irg_planner.evaluation.scene import Scene
 from irg_planner.io.bag import open_bag
-from irg_planner.io.messages import PathLike, naming
+from irg_planner.io.messages import PathLike, brief, naming
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import InputError, Visit
 
 _LONGEST_GAP = 1.0  # seconds without a pose that are worth a warning
 # The constants of irg_msgs/TargetOutcome.
-_STATUS_NAMES = ("pending", "hit", "missed", "skipped", "withdrawn", "unconfirmed")
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
 class RunReport:
-    """`scene.tour` has the first tour's cost, and each target's last planned visit.
+    """`scene.tour` has the first tour's figures, and each target's last planned visit.
 
     `reported` is what the robot itself said of each target. A `partial` report lacks some of the
     run, and its `warnings` say why.
@@ -83,11 +85,17 @@ def _report(
     episode, first = run.episode, run.episode.tours[0]
     measured = Path(*within_run(*run.measured.since(episode.epoch), run.duration))
     planned, visits, followed = _plan_as_followed(episode.tours)
-    tour = dataclasses.replace(first.tour, visits=visits)
+    tour = dataclasses.replace(
+        first.tour,
+        visits=visits,
+        length=planned_length(first.scenario, first.tour),
+        finish=planned_finish(first.scenario, first.tour),
+    )
     replans = replan(run.scenario, first.radius_shrink, how) if how else ()
     traces = {f"recorded ({first.tour.planner})": first.tour.trace}
     traces |= {each.planner: each.tour.trace for each in replans if each.tour}
     verdict = judge(run.scenario, *measured, tour)
+    scene = Scene(run.scenario, tour, planned, measured, verdict, {**traces}, claims_of(episode))
     gaps = [*damage, *_gaps(measured, planned.times[-1], run.duration)]
     ending = episode.ending.report if episode.ending else None
     stopped = (
@@ -101,17 +109,33 @@ def _report(
         visits_by_tour=tuple(len(each.tour.visits) for each in episode.tours),
         radius_shrink=first.radius_shrink,
         pose_topic=run.measured.topic,
-        scene=Scene(run.scenario, tour, planned, measured, verdict, {**traces}),
+        scene=scene,
         calibration=calibrate(run.scenario, followed, measured, _estimate(run)),
-        reported={
-            outcome.target_id: _STATUS_NAMES[outcome.status]
-            for outcome in (ending.outcomes if ending else ())
-            if outcome.status < len(_STATUS_NAMES)
-        },
+        reported={name: claim.status for name, claim in scene.claims.items()},
         replans=replans,
         partial=bool(gaps),
-        warnings=(*(f"PARTIAL RESULT: {gap}" for gap in gaps), *stopped, *run.notes, *notes),
+        warnings=(
+            *(f"PARTIAL RESULT: {gap}" for gap in gaps),
+            *stopped,
+            *run.notes,
+            *notes,
+            *_surprises(scene),
+        ),
     )
+
+
+def _surprises(scene: Scene) -> list[str]:
+    """Where the verdict contradicts the robot, and a late arrival."""
+    found, disputes = [], scene.disputes()
+    for said, truth in (("hit", "missed"), ("missed", "hit")):
+        if names := [brief(name) for name, claim in disputes.items() if claim.status == said]:
+            more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+            listed = ", ".join(names[:_MOST_NAMED]) + more
+            found.append(f"the robot said that it {said} {listed}, but it {truth}")
+    finish, deadline = scene.verdict and scene.verdict.finish, scene.scenario.return_by
+    if finish and deadline is not None and finish > deadline:
+        found.append(f"it came to rest at {finish:.2f} s, after return_by ({deadline:.2f} s)")
+    return found
 
 
 def _estimate(run: RecordedRun) -> Path | None:

@@ -11,7 +11,9 @@ from typing import Any
 
 from irg_planner.evaluation.listing import Cell, Listing, inert
 from irg_planner.evaluation.page.build import page_data, write_page
+from irg_planner.evaluation.planned import planned_prize
 from irg_planner.evaluation.runs.evaluate import RunReport
+from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
 from irg_planner.model import ArmAgent, PointAgent, Tour
@@ -28,13 +30,18 @@ _TARGET_COLUMNS = {
     "timing_error": "timing error (s)",
     "reported": "robot said",
 }
+_JOB_COLUMNS = {"dwell": "dwell (s)", "held": "held (s)", "prize": "prize"}
+_CSV_COLUMNS = (
+    *("run", *_TARGET_COLUMNS, "planned_length", "executed_length", "partial"),
+    *(*_JOB_COLUMNS, "disputed", "planned_finish", "executed_finish", "end_error"),
+)
 
 
 def listings(report: RunReport) -> list[Listing]:
     found = [_target_listing(report), _robot_listing(report)]
     if report.replans:
         rows = [list(row.values()) for row in _planner_rows(report)]
-        cost = f"cost ({report.scene.unit})"
+        cost = f"cost ({cost_unit(report.scene.scenario)})"
         columns = ("planner", "visits", cost, "first tour (s)", "best tour (s)", "error")
         found.append(Listing("Planners on these tracks", columns, rows))
     return [listing for listing in found if listing.rows]
@@ -49,11 +56,12 @@ def write_csv(reports: Sequence[RunReport], path: PathLike) -> None:
     """A row for each target of each run."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["run", *_TARGET_COLUMNS, "planned_length", "executed_length", "partial"])
+    writer.writerow(_CSV_COLUMNS)
     for report in reports:
-        totals = report.scene.tour.cost, report.verdict.executed_length, int(report.partial)
+        totals = {"run": report.name, "partial": int(report.partial), **_totals(report)}
         for row in _target_rows(report):
-            writer.writerow(map(inert, (report.name, *row.values(), *totals)))
+            cells = totals | row | {"disputed": int(bool(row["disputed"]))}
+            writer.writerow(inert(cells[column]) for column in _CSV_COLUMNS)
     atomic.write_text(path, text.getvalue())
 
 
@@ -73,29 +81,65 @@ def _run(report: RunReport) -> dict[str, Any]:
         "warnings": report.warnings,
         "tours": len(report.visits_by_tour),
         "hits": report.verdict.hits,
-        "planned_length": report.scene.tour.cost,
-        "executed_length": report.verdict.executed_length,
+        "objective": report.scene.scenario.objective,
+        **_totals(report),
+        "planned_prize": planned_prize(report.scene.scenario, report.scene.tour),
+        "collected_prize": report.verdict.prize,
         "targets": _target_rows(report),
         "calibration": dataclasses.asdict(report.calibration),
         "planners": _planner_rows(report),
     }
 
 
+def _totals(report: RunReport) -> dict[str, Cell]:
+    tour, verdict = report.scene.tour, report.verdict
+    return {
+        "planned_length": tour.length,
+        "executed_length": verdict.executed_length,
+        "planned_finish": tour.finish,
+        "executed_finish": verdict.finish,
+        "end_error": verdict.end_error,
+    }
+
+
 def _target_rows(report: RunReport) -> list[dict[str, Cell]]:
     """In the order of their planned visits."""
+    scene, disputes = report.scene, report.scene.disputes()
+    judged = zip(scene.scenario.targets, report.verdict.outcomes, scene.statuses(), strict=True)
     rows = [
-        {**vars(outcome), "status": status, "reported": report.reported.get(outcome.target)}
-        for outcome, status in zip(report.verdict.outcomes, report.scene.statuses(), strict=True)
+        {
+            **vars(outcome),
+            "status": status,
+            "reported": report.reported.get(target.id),
+            "dwell": target.dwell,
+            "prize": target.prize,
+            "disputed": target.id in disputes,
+        }
+        for target, outcome, status in judged
     ]
     rows.sort(key=lambda row: math.inf if row["planned_time"] is None else row["planned_time"])
-    return [{key: row[key] for key in _TARGET_COLUMNS} for row in rows]
+    keys = (*_TARGET_COLUMNS, *_JOB_COLUMNS, "disputed")
+    return [{key: row[key] for key in keys} for row in rows]
 
 
 def _target_listing(report: RunReport) -> Listing:
-    is_arm = isinstance(report.scene.scenario.agent, ArmAgent)
-    keys = [key for key in _TARGET_COLUMNS if is_arm or key != "angle"]
-    rows = [[row[key] for key in keys] for row in _target_rows(report)]
-    return Listing("Targets", [_TARGET_COLUMNS[key] for key in keys], rows, 4 if is_arm else 3)
+    scenario = report.scene.scenario
+    is_arm = isinstance(scenario.agent, ArmAgent)
+    has_dwells = any(target.dwell for target in scenario.targets)
+    shown = {
+        "angle": is_arm,
+        "dwell": has_dwells,
+        "held": has_dwells,
+        "prize": has_prizes(scenario),
+    }
+    columns = {
+        k: name for k, name in (_TARGET_COLUMNS | _JOB_COLUMNS).items() if shown.get(k, True)
+    }
+    rows = _target_rows(report)
+    for row in rows:
+        row["reported"] = f"{row['reported']} (wrong)" if row["disputed"] else row["reported"]
+    cells = [[row[key] for key in columns] for row in rows]
+    return Listing("Targets", list(columns.values()), cells, 4 if is_arm else 3)
 
 
 def _robot_listing(report: RunReport) -> Listing:
