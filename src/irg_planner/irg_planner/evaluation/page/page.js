@@ -206,6 +206,7 @@ function drawWindows() {
   });
   if (run.deadline !== null && run.deadline <= run.duration) {
     add(svg, "line", { class: "deadline", x1: x(run.deadline), x2: x(run.deadline), y1: 0, y2: 362 });
+    add(svg, "text", { x: x(run.deadline) - 4, y: 356, "text-anchor": "end" }, "return_by");
   }
   add(svg, "line", { id: "cursor", y1: 0, y2: 362 });
 }
