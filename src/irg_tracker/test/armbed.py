@@ -46,9 +46,10 @@ class ArmBed(Testbed):
     def __init__(self, *executables, speed=5.0, **overrides):
         super().__init__()
         patient = {"heartbeat_timeout": 60.0, "moveit_timeout": 60.0, "max_clock_skew": 0.5}
+        patient |= {"moveit_silence": 60.0, "stop_lead": 0.3}
         stack = iiwa_stack(overrides=patient | overrides, sim=True)
         self.programs = {program.executable: program for program in stack}
-        own = {"real_time_factor": speed, "start_joints": list(HOME)}
+        own = {"real_time_factor": speed, "start_joints": list(HOME), "stamp_jitter": 0.015}
         self.place = {"context": self.node.context, "namespace": self.namespace}
         self.robot = FaultyArm(
             **self.place,
@@ -103,17 +104,20 @@ class ArmBed(Testbed):
         job = self.client.follow_tour(self.swings(*[1.5 * way, -1.5 * way] * 4, **timing))
         self.until(lambda: job.result or abs(self.arm.velocity[0]) > 0.5)
         assert job.result is None, job.result.error_message
+        self.arm.peak_speed = self.arm.peak_acceleration = 0.0
         self._ends = self.arm.now + 9 * 10**9
         return job
 
     def assert_stops(self):
-        """Long before the tour of `set_off` would have ended, and for good."""
+        """Long before the tour of `set_off` would have ended, gently, and for good."""
         self.until(lambda: not self.arm.is_following)
+        self.pass_time(0.1)
         rest = self.arm.position
         assert self.arm.now < self._ends
         self.pass_time(0.4)
         assert self.arm.position == pytest.approx(rest, abs=1e-3)
         assert not self.arm.tripped
+        assert self.arm.peak_speed < 0.81 and self.arm.peak_acceleration < 0.6
 
     def close(self):
         super().close()

@@ -1,7 +1,8 @@
 """Stands in for MoveIt's move_group, in front of a simulated arm.
 
 Like the real one, it accepts every goal, checks only the start, ignores cancels while it executes,
-and stops on `trajectory_execution_event`.
+and stops the arm dead on `trajectory_execution_event`. It reports success a little after the
+controller's end, whoever's trajectory that was, and a `stop` meanwhile hangs it for a second.
 """
 
 import numpy as np
@@ -16,14 +17,21 @@ from std_msgs.msg import String
 
 from irg_planner.io.ros_messages import nanoseconds
 
+_SETTLING, _HANG = 10**8, 10**9  # nanoseconds
+
 
 class MoveGroup(Node):
     def __init__(self, bed):
         super().__init__("move_group", **bed.place)
         self._bed, self._arm = bed, bed.arm
-        self._ended, self._deadline = None, 0
+        self._ended, self._deadline, self._succeeds = None, 0, None
         self.reset()
-        self.create_service(GetStateValidity, "check_state_validity", self._check)
+        self.create_service(
+            GetStateValidity,
+            "check_state_validity",
+            self._check,
+            callback_group=ReentrantCallbackGroup(),
+        )
         self.create_subscription(String, "trajectory_execution_event", self._on_event, 100)
         self._server = ActionServer(
             self,
@@ -37,14 +45,17 @@ class MoveGroup(Node):
         bed.node.executor.add_node(self)
 
     def reset(self):
-        self._end(MoveItErrorCodes.PREEMPTED)
+        self.stop()
         self.collides = lambda joints: False
         self.start_error = 0.0
         self.is_stalled = self.is_hung = False
         """A controller that never reports success, and a move_group that answers nothing."""
         self.checked, self.executed, self.codes = [], [], []
+        self.stops = 0
 
-    def _check(self, request, response):
+    async def _check(self, request, response):
+        if self.is_hung:
+            await Future()
         assert (request.group_name, request.robot_state.is_diff) == ("arm", True)
         self.checked.append(np.array(request.robot_state.joint_state.position))
         response.valid = not self.collides(self.checked[-1])
@@ -65,7 +76,7 @@ class MoveGroup(Node):
             wait = max(nanoseconds(trajectory.header.stamp) - self._arm.now, 0)
             duration = nanoseconds(trajectory.points[-1].time_from_start)
             self._deadline = self._arm.now + (wait + duration) * 1.1 + 0.5e9
-            self._ended = Future()
+            self._ended, self._succeeds = Future(), None
             code = await self._ended
         self.codes.append(code)
         handle.succeed() if code == MoveItErrorCodes.SUCCESS else handle.abort()
@@ -75,17 +86,27 @@ class MoveGroup(Node):
         if self.is_hung:
             return
         if not self._arm.is_following and not self.is_stalled:
-            self._end(MoveItErrorCodes.SUCCESS)
+            self._succeeds = self._succeeds or self._arm.now + _SETTLING
+            if self._arm.now >= self._succeeds:
+                self._end(MoveItErrorCodes.SUCCESS)
         elif self._arm.now > self._deadline:
             self._end(MoveItErrorCodes.TIMED_OUT)
 
     def _on_event(self, message):
         if message.data == "stop" and not self.is_hung:
-            self._end(MoveItErrorCodes.PREEMPTED)
+            self.stops += 1
+            if self._succeeds is None:
+                self.stop()
+            else:
+                self._succeeds = self._arm.now + _HANG
+
+    def stop(self):
+        self._end(MoveItErrorCodes.PREEMPTED)
 
     def _end(self, code):
         ended, self._ended = self._ended, None
         if ended is not None:
-            self._arm.hold()
+            if code != MoveItErrorCodes.SUCCESS:
+                self._arm.hold()
             ended.set_result(code)
             self._bed.node.executor.wake()

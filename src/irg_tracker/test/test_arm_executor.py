@@ -5,18 +5,22 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
 
-from armbed import ArmBed
+from armbed import CODES, ArmBed
+from armrig import AGENT, TURN, as_message
 from irg_msgs.action import FollowTour
 from irg_msgs.msg import TargetOutcome
 from testbed import PATIENCE, confine
 
 from irg_planner.io.ros_messages import nanoseconds
 from irg_tracker import processes
+from irg_tracker.arm.trajectory import timed
 
 SCENARIO = """
 format: irg-scenario/1
@@ -75,6 +79,45 @@ def test_cancel_brakes_within_the_limits(bed):
     job.cancel()
     bed.assert_stops()
     assert bed.ending(job)[0] == "CANCELED"
+
+
+def test_the_resting_place_is_known_while_the_arm_still_brakes(bed):
+    job = bed.set_off()
+    job.cancel()
+    bed.result(job)
+    state = bed.predict()
+    bed.assert_stops()
+    assert list(state.configuration) == pytest.approx(bed.arm.position, abs=1e-3)
+
+
+def test_no_start_is_predicted_while_someone_else_moves_the_arm(bed):
+    path = bed.arm.position + np.outer([0, 0.5], TURN)
+    bed.arm.follow(as_message(timed(AGENT, bed.arm.now, np.array([0.0, 4.0]), path)))
+    bed.pass_time(1.0)
+    assert CODES[bed.predict().error_code] == "BUSY"
+
+
+def test_time_in_the_executors_own_queue_is_no_fault(bed):
+    job = bed.client.follow_tour(bed.swings(0.8, pace=4.0))
+    bed.until(lambda: job.result or bed.arm.velocity[0] > 0.05)
+    executor = bed.processes["arm_executor"]
+    executor.send_signal(signal.SIGSTOP)
+    time.sleep(0.5)
+    bed.pass_time(0.6)
+    executor.send_signal(signal.SIGCONT)
+    assert bed.predict().error_message == ""
+    assert job.wait().outcomes[0].status == TargetOutcome.HIT
+
+
+def test_a_tour_that_is_withdrawn_after_the_arm_paused_for_it_ends_the_other(bed):
+    first = bed.set_off(pace=3.0)
+    state = bed.predict()
+    tour = bed.swings(0.3, start=state.configuration, stamp=nanoseconds(state.header.stamp))
+    second = bed.client.send(FollowTour.Goal(tour=tour, handover=True))
+    bed.until(lambda: len(bed.robot.received) == 2)
+    second.cancel()
+    assert bed.ending(first)[0] == "UNREACHABLE_TOUR"
+    bed.assert_stops()
 
 
 def test_stale_joints_stop_the_arm(bed):

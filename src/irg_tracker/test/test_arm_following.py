@@ -2,77 +2,40 @@
 
 import dataclasses
 from pathlib import Path
-from types import SimpleNamespace as Message
 
 import numpy as np
 import pytest
+from armrig import (
+    AGENT,
+    EPOCH,
+    HOME,
+    ROBOT,
+    SETTINGS,
+    START,
+    TURN,
+    as_message,
+    follow,
+    sent,
+    stamped,
+)
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial.transform import Rotation
 
-from irg_planner import ArmAgent, InputError, Scenario, Target, Tour, Track, Transform, Visit
+from irg_planner import ArmAgent, InputError, Transform
 from irg_planner.agents import iiwa
 from irg_planner.agents.arm_profile import least_durations
-from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.probes import Probes
 from irg_tracker.arm.run import ArmRun
-from irg_tracker.arm.settings import ExecutorSettings, RobotSettings, measured_origins, require_fit
+from irg_tracker.arm.settings import RobotSettings, measured_origins, require_fit
 from irg_tracker.arm.simulated import SimulatedArm
-from irg_tracker.arm.trajectory import Trajectory, braking
+from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.execution import Status
 from irg_tracker.parameters import read_parameters
 
 CONFIG = Path(__file__).resolve().parents[3] / "config"
-EPOCH = 1_800_000_000 * 10**9
-START = EPOCH / 1e9
-HOME = np.array([0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0])
-TURN = np.eye(7)[0]
-ROBOT, SETTINGS = RobotSettings(), ExecutorSettings()
-AGENT = ArmAgent(tuple(HOME), "iiwa7", (1.3,) * 7, (5.0,) * 7, 0.05)
-
-
-def stamped(stops, agent=AGENT):
-    """A tour of (time, joints), with a static part at each pose."""
-    tips, turns = iiwa.tool_frames(iiwa.joint_origins("iiwa7"), [joints for _, joints in stops])
-    poses = zip(tips, Rotation.from_matrix(turns).as_quat(), strict=True)
-    targets = [Target(f"p{k}", Track([p], orientations=[q])) for k, (p, q) in enumerate(poses)]
-    visits = tuple(Visit(f"p{k}", time, tuple(joints)) for k, (time, joints) in enumerate(stops))
-    return StampedTour(Scenario(agent, targets), Tour(visits, 0.0), EPOCH)
-
-
-def sent(stops, joints=HOME, now=START - 1):
-    run = ArmRun(stamped(stops), AGENT, ROBOT, SETTINGS)
-    run.trajectory = run.depart(joints, now)
-    return run
-
-
-def as_message(trajectory, names=ROBOT.joint_names):
-    def time(nanoseconds):
-        return Message(sec=nanoseconds // 10**9, nanosec=nanoseconds % 10**9)
-
-    rows = zip(trajectory.offsets, trajectory.positions, trajectory.velocities, strict=True)
-    points = [
-        Message(positions=p, velocities=v, accelerations=[], effort=[], time_from_start=time(t))
-        for t, p, v in rows
-    ]
-    return Message(header=Message(stamp=time(trajectory.stamp)), joint_names=names, points=points)
-
-
-def follow(run, until, lag=0):
-    """Feed a run what a simulated arm reports at 100 Hz, `lag` nanoseconds late."""
-    arm, joints = (
-        SimulatedArm(ROBOT, HOME, EPOCH - 10**9),
-        JointHistory(ROBOT.joint_names, SETTINGS),
-    )
-    arm.follow(as_message(run.trajectory))
-    for now in range(arm.now, EPOCH + round(until * 1e9), 10**7):
-        arm.advance(now - lag)
-        joints.add(ROBOT.joint_names, arm.position, now / 1e9, now / 1e9)
-        run.observe(joints)
-    return arm, joints
 
 
 @pytest.mark.parametrize(
@@ -169,7 +132,7 @@ def test_visits_are_judged_from_the_joints_and_a_late_arm_misses():
     follow(prompt, 2.1)
     assert [outcome.status for outcome in prompt.outcomes] == [Status.HIT] * 2
     assert prompt.executed_cost == pytest.approx(1.0)
-    follow(late, 2.1, lag=10**8)
+    follow(late, 2.1, delay=10**8)
     miss = late.outcomes[0]
     assert (miss.status, miss.reason) == (Status.MISSED, "the tool was 5.7 mm and 0.60° off")
     assert miss.angle_error == pytest.approx(0.0104, abs=1e-4)
@@ -177,19 +140,8 @@ def test_visits_are_judged_from_the_joints_and_a_late_arm_misses():
 
 def test_an_arm_that_stays_behind_is_a_fault():
     with pytest.raises(Fault, match=r"joint 1 is 0\.15\d rad off") as fault:
-        follow(sent([(2.0, HOME + TURN)]), 2.0, lag=10**10)
+        follow(sent([(2.0, HOME + TURN)]), 2.0, delay=10**10)
     assert fault.value.code == "NO_PROGRESS"
-
-
-@pytest.mark.parametrize("when", [0.05, 0.2, 0.5, 0.9])
-def test_braking_from_the_measured_motion_keeps_the_limits(when):
-    arm, joints = follow(sent([(1.03, HOME + TURN)]), when)
-    before = arm.position
-    arm.follow(as_message(braking(AGENT, *joints.motion(joints.time))))
-    arm.advance(arm.now + 3 * 10**8)
-    assert not (arm.is_following or arm.tripped)
-    assert 0 <= (arm.position - before)[0] < 0.18
-    assert arm.peak_acceleration < 0.7
 
 
 def test_tours_change_over_only_where_the_arm_is_still():

@@ -9,12 +9,14 @@ pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `ma
 pytest.importorskip("moveit_msgs.msg", reason="moveit_msgs is needed: use `make test`")
 
 from armbed import DOWN, HOME, ArmBed, belt_part
+from irg_msgs.action import FollowTour
 from irg_msgs.msg import TargetOutcome, TargetTrackArray
 from move_group import MoveGroup
 from moveit_msgs.msg import MoveItErrorCodes as Codes
 
 from irg_planner import ArmAgent, Target, Track
 from irg_planner.agents import iiwa
+from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.ros.conversions import tracks_message
 
 ARM = ArmAgent(HOME, "iiwa7", (1.0,) * 7)
@@ -23,7 +25,7 @@ ARM = ArmAgent(HOME, "iiwa7", (1.0,) * 7)
 @pytest.fixture(scope="module")
 def running():
     programs = "arm_executor", "planner_node", "mission_node"
-    with ArmBed(*programs, speed=3.0, backend="moveit", time_limit=0.3) as bed:
+    with ArmBed(*programs, speed=2.0, backend="moveit", time_limit=0.3, moveit_silence=2.0) as bed:
         bed.until(lambda: "joint_states" not in bed.predict().error_message)
         bed.pass_time(0.2)
         bed.without_moveit = bed.ending(bed.client.follow_tour(bed.swings(0.5)))
@@ -79,19 +81,48 @@ def test_a_collision_names_its_leg_and_nothing_moves(bed):
     assert (job.result.targets_at_fault, bed.moveit.executed) == (["p1"], [])
 
 
-def test_cancel_stops_the_arm_through_the_event_topic(bed):
+def test_cancel_brakes_the_arm_and_moveit_is_free_again(bed):
     job = bed.set_off(delay=3.0)
     job.cancel()
     bed.assert_stops()
-    assert (bed.ending(job)[0], bed.moveit.codes) == ("CANCELED", [Codes.PREEMPTED])
+    assert (bed.ending(job)[0], len(bed.moveit.codes), bed.moveit.stops) == ("CANCELED", 1, 0)
 
 
-def test_cancel_stops_the_arm_even_if_move_group_hangs(bed):
+def test_a_cancel_before_the_start_moves_nothing(bed):
+    job = bed.client.follow_tour(bed.swings(0.5, delay=3.0))
+    bed.until(lambda: bed.moveit.executed)
+    job.cancel()
+    bed.until(lambda: bed.moveit.codes)
+    bed.pass_time(3.5)
+    assert bed.arm.position == pytest.approx(HOME, abs=1e-9)
+
+
+def test_a_move_group_that_falls_silent_stops_the_arm(bed):
     job = bed.set_off(delay=3.0)
     bed.moveit.is_hung = True
-    job.cancel()
     bed.assert_stops()
-    assert bed.robot.received
+    assert bed.ending(job) == ("CONTROLLER_FAILED", "MoveIt: move_group has not answered for 2 s")
+
+
+def test_an_arm_that_someone_else_stopped_is_not_set_going_again(bed):
+    job = bed.set_off(delay=3.0)
+    bed.moveit.stop()
+    held = bed.arm.position
+    assert "someone else" in bed.ending(job)[1]
+    bed.pass_time(1.0)
+    assert (bed.arm.position.tolist(), bed.robot.received) == (held.tolist(), [])
+
+
+@pytest.mark.parametrize("swings", [(0.4,), (0.4, -0.4)], ids=["last", "middle"])
+def test_a_handover_needs_no_stop_from_moveit(bed, swings):
+    first = bed.client.follow_tour(bed.swings(*swings, pace=2.5, delay=2.0))
+    bed.until(lambda: bed.moveit.executed)
+    state = bed.predict()
+    stamp = nanoseconds(state.header.stamp)
+    tour = bed.swings(0.3, start=state.configuration, stamp=stamp, pace=1.0)
+    second = bed.client.send(FollowTour.Goal(tour=tour, handover=True))
+    assert statuses(second.wait()) == statuses(bed.result(first))[:1] == [TargetOutcome.HIT]
+    assert (bed.moveit.codes, bed.moveit.stops) == ([Codes.SUCCESS] * 2, 0)
 
 
 def test_a_mission_turns_the_elbow_away_from_an_obstacle(bed):
@@ -137,4 +168,3 @@ def test_ctrl_c_stops_the_arm_through_moveit(bed):
     bed.processes["arm_executor"].send_signal(signal.SIGINT)
     bed.assert_stops()
     assert bed.ending(job)[0] == "SHUTDOWN"
-    assert bed.moveit.codes == [Codes.PREEMPTED]

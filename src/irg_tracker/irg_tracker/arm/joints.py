@@ -10,11 +10,16 @@ import numpy as np
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_tracker.arm.settings import ExecutorSettings
+from irg_tracker.arm.trajectory import Trajectory
 
 _KEPT = 2000
 _RECENT = 0.06  # seconds that speed and rest are judged over
 _RESTING = 0.001  # radians that a joint at rest may wander in that time
 _SKEW_SAMPLES = 50
+# A busy driver stamps a state long after it has read it, so no one state is trusted.
+_TRUSTED_TOGETHER = 3
+_ON_PATH = 0.005  # radians
+_MOST_BEHIND, _MOST_AHEAD = 0.2, 0.06  # seconds, for an arm that still follows its trajectory
 
 
 class JointHistory:
@@ -73,38 +78,64 @@ class JointHistory:
             timeout = self._settings.joint_timeout
             raise Fault(code, f"the joints have not arrived on joint_states for over {timeout:g} s")
 
+    @property
+    def _skew(self) -> float:
+        return min(self._skews, key=abs)
+
+    def controller_time(self, now: float) -> float:
+        """The latest that the controller's clock may be when this node's is at `now`."""
+        return max(now + max(self._skew, 0.0), self.time)
+
     def require_same_clock(self) -> None:
         """The controller starts a trajectory by its own clock, which stamps its states."""
-        skew = min(self._skews, key=abs)
-        if abs(skew) > self._settings.max_clock_skew:
+        if abs(skew := self._skew) > self._settings.max_clock_skew:
             raise Fault(
                 "NOT_READY",
                 f"the stamps on joint_states are {skew:+.3f} s from this node's clock. "
                 "Synchronise the clocks, and check use_sim_time",
             )
 
-    def _since(self, time: float) -> tuple[Floats, Floats]:
+    def since(self, time: float) -> tuple[Floats, Floats]:
         """The states after `time`, and the last one before it."""
         count = sum(1 for _ in itertools.takewhile(lambda s: s[0] > time, reversed(self._samples)))
         recent = list(itertools.islice(reversed(self._samples), count + 1))[::-1]
         return np.array([stamp for stamp, _ in recent]), np.array([joints for _, joints in recent])
 
     def at(self, time: float) -> Floats:
-        stamps, joints = self._since(time)
+        stamps, joints = self.since(time)
         return np.array([np.interp(time, stamps, column) for column in joints.T])
 
     @property
     def is_at_rest(self) -> bool:
-        stamps, joints = self._since(self.time - _RECENT)
+        stamps, joints = self.since(self.time - _RECENT)
         allowed = _RESTING * max(float(np.ptp(stamps)) / _RECENT, 1.0)
         return bool(np.ptp(joints, axis=0).max() <= allowed)
 
+    def _last_few(self) -> list[tuple[float, Floats]]:
+        return list(itertools.islice(reversed(self._samples), _TRUSTED_TOGETHER))
+
+    def errors_from(self, motion: Trajectory) -> Floats:
+        """How far each joint is from `motion`, by the best of the last few states."""
+        stamps, joints = zip(*self._last_few(), strict=True)
+        errors = np.abs(np.array(joints) - motion.at(stamps))
+        return errors[errors.max(axis=1).argmin()]
+
+    def keeps_to(self, motion: Trajectory) -> bool:
+        """Whether the controller seems to be running `motion`, even if the arm trails it."""
+        behind = _MOST_BEHIND / 2 if self.is_at_rest else _MOST_BEHIND
+        for stamp, joints in self._last_few():
+            near = motion.at(np.linspace(stamp - behind, stamp + _MOST_AHEAD, 14))
+            if np.abs(joints - np.clip(joints, near.min(0), near.max(0))).max() <= _ON_PATH:
+                return True
+        return False
+
     def motion(self, time: float) -> tuple[Floats, Floats]:
-        """Position and velocity shortly after the latest state, by a fitted parabola."""
-        stamps, joints = self._since(self.time - _RECENT)
-        # A parabola would carry on through an abrupt stop.
-        if self.is_at_rest or np.abs(joints[-1] - joints[-2]).max() <= _RESTING / 10:
+        """Position and velocity shortly after the latest state. The velocity errs towards rest."""
+        if self.is_at_rest:
             return self.latest, np.zeros(7)
-        ahead = min(max(time, self.time), self.time + _RECENT)
-        fit = np.polynomial.polynomial.polyfit(stamps - ahead, joints, min(len(stamps) - 1, 2))
-        return fit[0], fit[1]
+        chords = []
+        for span in (_RECENT / 4, _RECENT, 2 * _RECENT):
+            stamps, joints = self.since(self.time - span)
+            chords.append((joints[-1] - joints[0]) / (stamps[-1] - stamps[0]))
+        velocity = min(chords, key=np.linalg.norm)
+        return self.latest + velocity * min(max(time - self.time, 0.0), _RECENT), velocity

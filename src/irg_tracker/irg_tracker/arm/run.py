@@ -12,6 +12,7 @@ from irg_planner.model import ArmAgent, InputError
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_tracker.arm.joints import JointHistory
+from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.probes import Probes
 from irg_tracker.arm.settings import ExecutorSettings, RobotSettings, measured_origins
 from irg_tracker.arm.trajectory import Trajectory, timed
@@ -28,8 +29,14 @@ class ArmRun:
     """Implements `Execution`. Construction raises if the arm cannot do the tour's legs."""
 
     def __init__(
-        self, stamped: StampedTour, own: ArmAgent, robot: RobotSettings, settings: ExecutorSettings
+        self,
+        stamped: StampedTour,
+        own: ArmAgent,
+        robot: RobotSettings,
+        settings: ExecutorSettings,
+        compensation: LagCompensation | None = None,
     ) -> None:
+        self.compensation = compensation or LagCompensation()
         self.stamped, self._settings, self._hardware = stamped, settings, robot.hardware
         self._stops = stops = stamped.tour.stops
         self.agent = _stricter(stamped.scenario.agent, own)
@@ -41,7 +48,9 @@ class ArmRun:
         self._check_legs(own)
 
         self.trajectory: Trajectory | None = None
-        """What was sent to the arm."""
+        """The motion that the arm was told to make."""
+        self.is_cut = False
+        """Whether that now ends early, for another tour to take over."""
         self.takes_over_at: float | None = None
         """When the tour before this one has to stop."""
         self.is_clear = False
@@ -87,7 +96,9 @@ class ArmRun:
         """When to leave `joints`: as near the stamp as the first visit and `now` allow."""
         needed = least_durations(self.agent, self.path[1:2] - joints)[0]
         latest = self.ends[1] - max(needed, _SHORTEST_LEG)
-        earliest = now + self._settings.send_lead - self.stamped.start_time
+        earliest = (
+            now + self._settings.send_lead + self.compensation.ahead - self.stamped.start_time
+        )
         if earliest > latest:
             raise self._refusal(
                 0,
@@ -110,6 +121,8 @@ class ArmRun:
 
     def pause_from(self, earliest: float) -> tuple[float, Floats]:
         """When the arm is next still enough to leave this tour for another, and where."""
+        if self.is_cut and self.trajectory:
+            return max(earliest, self.trajectory.end_time), self.trajectory.positions[-1]
         times, rest = self.stamped.start_time + self.ends, self._settings.handover_time
         stills, soon = times[1:], earliest + np.linspace(0, rest, 6)
         if self.trajectory and np.abs(self.trajectory.at(soon, 1)).max() <= _CREEPING:
@@ -135,11 +148,11 @@ class ArmRun:
             self._counted = joints.latest
         for visit in self.stamped.tour.visits[len(self.outcomes) :]:
             due = self.stamped.start_time + visit.time
-            if joints.time < due:
+            if joints.time < due or (self.is_cut and due > self.trajectory.end_time + _JUST_MISSED):
                 break
             self.outcomes.append(self._judge(str(visit.target), visit.time, joints.at(due)))
             self.next_target = self._upcoming()
-        errors = np.abs(joints.latest - self.trajectory.at(joints.time))
+        errors = joints.errors_from(self.trajectory)
         if errors.max() > self._settings.path_tolerance:
             raise Fault(
                 "NO_PROGRESS",

@@ -12,17 +12,25 @@ from irg_planner.ros.settings import setting
 
 
 class Hardware(NamedTuple):
-    """Speeds are KUKA's. KUKA gives no accelerations, so those are from each MoveIt config."""
+    """Speeds are KUKA's. KUKA gives no accelerations, so those are from each MoveIt config.
+
+    `lag` is the time constant with which the driver filters commands, as it is shipped.
+    """
 
     model: str
     speeds: Floats
     accelerations: Floats
+    lag: float = 0.0
 
 
+LONGEST_LAG = 0.2
+_LBR_LAG = 0.04
 _IIWA14_SPEEDS = np.radians([85, 85, 100, 75, 130, 135, 135])
 HARDWARE = {
-    "iiwa7": Hardware("iiwa7", np.radians([98, 98, 100, 130, 140, 180, 180]), np.full(7, 10.0)),
-    "iiwa14": Hardware("iiwa14", _IIWA14_SPEEDS, np.full(7, 10.0)),
+    "iiwa7": Hardware(
+        "iiwa7", np.radians([98, 98, 100, 130, 140, 180, 180]), np.full(7, 10.0), _LBR_LAG
+    ),
+    "iiwa14": Hardware("iiwa14", _IIWA14_SPEEDS, np.full(7, 10.0), _LBR_LAG),
     "iiwa_ros2": Hardware(
         "iiwa14", _IIWA14_SPEEDS, np.array([3.75, 1.875, 2.5, 3.125, 3.75, 5.0, 5.0])
     ),
@@ -36,6 +44,9 @@ class RobotSettings:
         tuple(f"lbr_A{number}" for number in range(1, 8)), "The seven joints, from the base."
     )
     controller: str = setting("joint_trajectory_controller", "The trajectory controller's name.")
+    lag: float = setting(
+        -1.0, "The time constant of the driver's filter (s). Negative: its own.", -1, LONGEST_LAG
+    )
 
     def __post_init__(self) -> None:
         if not len(self.joint_names) == len(set(self.joint_names)) == 7:
@@ -44,6 +55,12 @@ class RobotSettings:
     @property
     def hardware(self) -> Hardware:
         return HARDWARE[self.description]
+
+    def lag_or(self, described: float | None = None) -> float:
+        """The `lag` parameter, or else what the driver has `described`, or else its default."""
+        if self.lag >= 0:
+            return self.lag
+        return self.hardware.lag if described is None else described
 
     @property
     def trajectory_topic(self) -> str:
@@ -68,6 +85,8 @@ class ExecutorSettings:
     angle_tolerance: float = setting(0.008727, "Of a hit's orientation (rad).", 0, 4)
     send_lead: float = setting(0.1, "The least time from sending to moving (s).", 0.01, 60)
     handover_time: float = setting(0.5, "The rest between a tour and the next (s).", 0.05, 60)
+    stop_lead: float = setting(0.08, "The time that a stop has to reach the controller (s).", 0, 1)
+    moveit_silence: float = setting(1.0, "When move_group counts as lost in a tour (s).", 0.1, 600)
 
 
 def require_fit(agent: ArmAgent, robot: RobotSettings) -> None:

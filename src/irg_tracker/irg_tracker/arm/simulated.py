@@ -1,5 +1,6 @@
-"""An iiwa behind a joint_trajectory_controller, as on Jazzy, and lbr-stack's command guard."""
+"""An iiwa behind a joint_trajectory_controller, as on Jazzy, and lbr-stack's filter and guard."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -17,11 +18,16 @@ _FIELDS = ("positions", "velocities", "accelerations")
 
 
 class SimulatedArm:
-    """Follows exactly, at 1 kHz. Times are nanoseconds, and messages are only read."""
+    """Follows at 1 kHz, through a filter whose time constant is `lag` seconds.
 
-    def __init__(self, robot: RobotSettings, start: Floats, now: int = 0) -> None:
+    Times are nanoseconds, and messages are only read. As on mock hardware, the controller takes the
+    arm's velocity to be 0.
+    """
+
+    def __init__(self, robot: RobotSettings, start: Floats, now: int = 0, lag: float = 0.0) -> None:
         self._robot, self.now = robot, now
-        self.position: Floats = np.array(start, np.float64)
+        self._kept = math.exp(-_CYCLE / 1e9 / lag) if lag else 0.0
+        self.position = start
         self.velocity: Floats = np.zeros(7)
         self.peak_speed = self.peak_acceleration = 0.0
         """As shares of the limits."""
@@ -29,7 +35,15 @@ class SimulatedArm:
         """Why the guard has cut the connection, after which nothing moves."""
         self._curve: Callable[..., Floats] | None = None
         self._origin, self._span = 0, (0.0, 0.0)
-        self._last_speed: Floats = np.zeros(7)
+
+    @property
+    def position(self) -> Floats:
+        """Setting it puts the arm there."""
+        return self._position
+
+    @position.setter
+    def position(self, joints: Floats) -> None:
+        self._position = self._command = np.array(joints, np.float64)
 
     @property
     def is_following(self) -> bool:
@@ -66,7 +80,7 @@ class SimulatedArm:
         times = np.array([nanoseconds(point.time_from_start) for point in message.points]) / 1e9
         since = (self.now - self._origin) / 1e9
         if since < times[0] or len(times) == 1:
-            present = np.array([self.position, self.velocity, np.zeros(7)])[None, :given]
+            present = np.array([self.position, np.zeros(7), np.zeros(7)])[None, :given]
             times, states = (
                 np.append(min(since, times[0] - 1e-9), times),
                 np.vstack([present, states]),
@@ -77,25 +91,37 @@ class SimulatedArm:
         self._curve, self._span = _interpolation(times, states), (times[0], times[-1])
 
     def hold(self) -> None:
-        """What the controller does when its goal is cancelled."""
-        self._curve, self.velocity, self._last_speed = None, np.zeros(7), np.zeros(7)
+        """What the controller does when its goal is cancelled: it stops dead."""
+        self._curve, self._command = None, self.position
 
     def advance(self, now: int) -> None:
         cycles = (now - self.now) // _CYCLE
-        began, self.now = self.now, self.now + cycles * _CYCLE
-        if self._curve is None or self.tripped or cycles <= 0:
+        began, self.now = self.now, self.now + max(cycles, 0) * _CYCLE
+        if self.tripped or cycles <= 0:
             return
-        times = (began - self._origin + _CYCLE * np.arange(1, cycles + 1)) / 1e9
-        path = np.vstack([self.position, self._curve(np.clip(times, *self._span))])
+        commands = np.broadcast_to(self._command, (cycles, 7))
+        if self._curve is not None:
+            times = (began - self._origin + _CYCLE * np.arange(1, cycles + 1)) / 1e9
+            commands = self._curve(np.clip(times, *self._span))
+            if times[-1] > self._span[1] + _CYCLE / 1e9:
+                self._curve = None
+        path = self._filtered(commands)
         if self._passes_guard(path):
-            self.position, self.velocity = path[-1], self._curve(times[-1], 1)
-        if self.tripped or times[-1] > self._span[1] + _CYCLE / 1e9:
-            self.hold()
+            self._position, self._command = path[-1], commands[-1]
+        else:
+            self._curve, self.velocity = None, np.zeros(7)
+
+    def _filtered(self, commands: Floats) -> Floats:
+        """The present position, and then one for each command."""
+        path = np.vstack([self.position, commands])
+        for cycle in range(1, len(path)) if self._kept else ():
+            path[cycle] += self._kept * (path[cycle - 1] - path[cycle])
+        return path
 
     def _passes_guard(self, path: Floats) -> bool:
         hardware, speeds = self._robot.hardware, np.diff(path, axis=0) * (1e9 / _CYCLE)
-        changes = np.diff(speeds, axis=0, prepend=self._last_speed[None]) * (1e9 / _CYCLE)
-        self._last_speed = speeds[-1]
+        changes = np.diff(speeds, axis=0, prepend=self.velocity[None]) * (1e9 / _CYCLE)
+        self.velocity = speeds[-1]
         self.peak_speed = max(self.peak_speed, np.abs(speeds / hardware.speeds).max())
         peak = np.abs(changes / hardware.accelerations).max()
         self.peak_acceleration = max(self.peak_acceleration, peak)

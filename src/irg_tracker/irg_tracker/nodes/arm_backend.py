@@ -23,8 +23,17 @@ class ControllerBackend:
         """Whether the last trajectory's end is still to be confirmed."""
         return False
 
+    @property
+    def can_brake(self) -> bool:
+        return bool(self._topic.get_subscription_count())
+
+    @property
+    def may_be_running(self) -> bool:
+        """False if it is known that the controller has dropped the trajectory, or never had it."""
+        return True
+
     def require_ready(self) -> None:
-        if not self._topic.get_subscription_count():
+        if not self.can_brake:
             raise Fault(
                 "NOT_READY",
                 f"nothing listens on {self._topic.topic_name}. Check that the controller is up, "
@@ -48,7 +57,7 @@ class ControllerBackend:
         """Raise a `Fault` if what was sent has failed."""
 
     def cancel(self) -> bool:
-        """Ask for a stop, and return whether there is anyone to ask. If not, use `brake`."""
+        """Withdraw the trajectory, which stops a moving arm dead. False if that cannot be done."""
         return False
 
     def brake(self, trajectory: Trajectory) -> None:

@@ -3,26 +3,26 @@
 from typing import Any
 
 from irg_msgs.msg import Agent
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 
 from irg_planner.agents import iiwa
-from irg_planner.io.ros_messages import StampedTour, agent_from_message, nanoseconds
+from irg_planner.io.ros_messages import StampedTour, agent_from_message
 from irg_planner.model import ArmAgent, InputError
 from irg_planner.ros.faults import Fault
-from irg_planner.ros.node import run_node
+from irg_planner.ros.node import LATCHED, run_node
 from irg_planner.ros.planner_settings import AgentGroup, completed_agent
 from irg_tracker.arm.joints import JointHistory
+from irg_tracker.arm.lag import LagCompensation, described_lag
 from irg_tracker.arm.run import ArmRun
 from irg_tracker.arm.settings import ExecutorSettings, RobotSettings, measured_origins, require_fit
-from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.execution import Measurement
 from irg_tracker.nodes.arm_backend import ControllerBackend
+from irg_tracker.nodes.arm_joints import JointReader
 from irg_tracker.nodes.arm_stop import Stopper
 from irg_tracker.nodes.follower import FollowerNode
 
-_LONGEST_PAUSE = 0.06  # seconds after a pause, by when the arm is too fast to be stopped at once
+_CUT_AHEAD = 0.5  # seconds before a handover at which the running trajectory is made to end there
 
 
 class ArmExecutorNode(FollowerNode[ArmRun]):
@@ -36,11 +36,13 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         self._origins = measured_origins(self._robot)
         self._backend = self._create_backend()
         self._joints = JointHistory(self._robot.joint_names, self._settings)
-        recent = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
-        self.create_subscription(JointState, "joint_states", self._on_joints, recent)
-        self._live: Trajectory | None = None
-        """What the arm may be following."""
-        self._stopper = Stopper(self, self._backend, self._joints, self._own)
+        self._reader = JointReader(self, self._joints)
+        self._lag = self._robot.lag_or()
+        self.create_subscription(String, "robot_description", self._on_description, LATCHED)
+        self._live: ArmRun | None = None
+        """The tour that the arm may be following."""
+        self._has_successor = False
+        self._stopper = Stopper(self, self._backend, self._reader, self._own, self._settings)
         self.open()
 
     def _read_agent(self) -> ArmAgent:
@@ -63,11 +65,12 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
             ) from None
         return MoveItBackend(self, self._robot, self._settings)
 
-    def _on_joints(self, message: JointState) -> None:
-        stamp = nanoseconds(message.header.stamp) / 1e9
-        self._joints.add(message.name, message.position, stamp, self.now())
+    def _on_description(self, message: String) -> None:
+        self._lag = self._robot.lag_or(described_lag(message.data))
+        self.get_logger().info(f"Allowing for a lag of {self._lag * 1e3:g} ms")
 
     def measure(self) -> Measurement | None:
+        self._reader.catch_up()
         self._joints.poll(self.now())
         if not self._joints:
             return None
@@ -77,6 +80,7 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         return Measurement(self._joints.arrived, tuple(joints.tolist()), *map(tuple, pose))
 
     def require_ready(self) -> None:
+        self._reader.catch_up()
         self._joints.require_fresh("NOT_READY")
         self._joints.require_same_clock()
         self._backend.require_ready()
@@ -86,12 +90,16 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
 
     def predict(self, execution: ArmRun | None, earliest: float) -> tuple[float, tuple[float, ...]]:
         if execution is None:
-            return earliest, tuple(self._stopper.resting_place)
+            if not (self._stopper.is_braking or self._joints.is_at_rest):
+                raise Fault("BUSY", "the arm is moving, and not by a tour. Ask again once it rests")
+            settled = self._stopper.rests_at + self._settings.handover_time
+            return max(earliest, settled), tuple(self._stopper.resting_place)
         pause, joints = execution.pause_from(earliest)
         return pause + self._settings.handover_time, tuple(joints)
 
     def prepare(self, stamped: StampedTour, after: ArmRun | None) -> ArmRun:
-        run = ArmRun(stamped, self._own, self._robot, self._settings)
+        compensation = LagCompensation.within(self._lag, self._own, self._robot.hardware)
+        run = ArmRun(stamped, self._own, self._robot, self._settings, compensation)
         joints = self._stopper.resting_place
         if after is not None:
             wanted = stamped.start_time - self._settings.handover_time
@@ -108,14 +116,21 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         return run
 
     def takes_over(self, queued: ArmRun, stamp: float, now: float) -> bool:
-        """MoveIt cannot splice trajectories, so the arm stops where it is at rest anyway."""
-        assert queued.takes_over_at is not None
-        is_clear = self._live is not None and self._is_clear(queued)
-        if self._joints.time < queued.takes_over_at:
+        """MoveIt cannot splice trajectories, so the running one is ended where the arm pauses."""
+        live, pause = self._live, queued.takes_over_at
+        assert pause is not None
+        is_clear = live is not None and self._is_clear(queued)
+        if live is None or not self._stopper.ends_by(pause):
+            if pause < self._stopper.soonest:
+                raise Fault(
+                    "UNREACHABLE_TOUR", "the arm's pause passed before the tour was checked"
+                )
+            if live is not None and is_clear and pause - now <= _CUT_AHEAD:
+                live.trajectory, live.is_cut = self._stopper.stop(pause), True
+        self._has_successor = True
+        if self._joints.time < pause:
             return False
-        if not is_clear or self._joints.time > queued.takes_over_at + _LONGEST_PAUSE:
-            raise Fault("UNREACHABLE_TOUR", "the arm's pause passed before the tour was checked")
-        self.stop()
+        self._live = None
         return True
 
     def _is_clear(self, run: ArmRun) -> bool:
@@ -131,7 +146,13 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         else:
             self._backend.require_running(execution.trajectory, now)
             execution.observe(self._joints)
-            if self._joints.time >= execution.trajectory.end_time and not self._backend.is_busy:
+            has_successor, self._has_successor = self._has_successor, False
+            if self._joints.time < execution.trajectory.end_time:
+                return
+            if execution.is_cut and not has_successor:
+                raise Fault("UNREACHABLE_TOUR", "the arm paused for a tour that was then withdrawn")
+            if not (execution.is_cut or self._backend.is_busy):
+                self._stopper.release()
                 self._live, execution.finished = None, True
 
     def _send_when_ready(self, run: ArmRun, now: float) -> None:
@@ -142,18 +163,18 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
             run.phase = "settling"
             run.departure(run.path[0], now)
             return
-        # Stopping the last tour takes the arm a little way along its next leg.
+        # An arm that only MoveIt can stop has gone a little way along its next leg.
         drift = 0.0 if run.takes_over_at is None else self._settings.collision_step
         run.require_start(self._joints.latest, max(self._settings.start_tolerance, drift))
-        trajectory = run.depart(self._joints.latest, self.now())
-        self._stopper.release()
-        self._backend.send(trajectory)
-        self._live, run.trajectory, run.phase = trajectory, trajectory, "waiting"
+        motion = run.depart(self._joints.latest, self.now())
+        self._backend.send(run.compensation.command(motion))
+        self._stopper.guard(motion, run.compensation)
+        self._live, run.trajectory, run.phase = run, motion, "waiting"
 
     def stop(self) -> None:
         live, self._live = self._live, None
         if live is not None:
-            self._stopper.stop(live)
+            self._stopper.stop()
         self._backend.forget_check()
 
 

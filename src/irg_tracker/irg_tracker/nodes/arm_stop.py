@@ -1,70 +1,140 @@
-"""Stops the arm, and then makes sure that it has stopped."""
+"""Stops the arm, and then makes sure that it has stopped.
 
+A controller joins a trajectory with a past stamp at the present moment. So a stop is the running
+trajectory once more, the same until a little later and slowing from there, and it takes over
+without a jolt whenever it arrives. It goes straight to the controller under either back end.
+"""
+
+import math
 import time
 
 from irg_planner.model import ArmAgent
 from irg_planner.model.validation import Floats
 from irg_planner.ros.node import IrgNode
-from irg_tracker.arm.joints import JointHistory
+from irg_tracker.arm.lag import LagCompensation
+from irg_tracker.arm.settings import ExecutorSettings
+from irg_tracker.arm.stopping import slowed
 from irg_tracker.arm.trajectory import Trajectory, braking
 from irg_tracker.nodes.arm_backend import ControllerBackend
+from irg_tracker.nodes.arm_joints import JointReader
 
-_PATIENCE = 0.15  # real seconds for a stop to show; less than a node has after a signal
-_CHECKS = 3  # After these the arm is left alone, since someone else may be moving it.
-_LATENCY = 0.01  # seconds until the controller acts on a message
-_OLDEST_STATE = 0.1  # seconds; after that, the trajectory tells better where the arm is
+_OVERLAP = 0.6  # seconds of the past that a stop repeats, for a controller whose clock is behind
+_PATIENCE = 0.15  # seconds for a stop to show
+_MOVEIT_PATIENCE = 1.0  # seconds for MoveIt to see it too. Its `stop` would hang it meanwhile.
+_ATTEMPTS = 3  # After these the arm is left alone, since someone else may be moving it.
+_OLDEST_STATE = 0.1  # seconds
+_SAME_TIME = 1e-3
 
 
 class Stopper:
     def __init__(
-        self, node: IrgNode, backend: ControllerBackend, joints: JointHistory, agent: ArmAgent
+        self,
+        node: IrgNode,
+        backend: ControllerBackend,
+        reader: JointReader,
+        agent: ArmAgent,
+        settings: ExecutorSettings,
     ) -> None:
-        self._node, self._backend, self._joints, self._agent = node, backend, joints, agent
-        self._abandoned: Trajectory | None = None
-        self._checks, self._next_check = 0, 0.0
-        self._braked: tuple[float, Floats] | None = None
-        """When and where the last braking ends."""
+        self._node, self._backend, self._reader, self._agent = node, backend, reader, agent
+        self._joints, self._settings = reader.history, settings
+        self._compensation = LagCompensation()
+        self._motions: list[Trajectory] = []
+        """What the controller was given since the arm set off. It may have missed the later."""
+        self._attempts, self._next_check, self._is_withdrawn = 0, math.inf, False
+        self._pause: float | None = None
+        self.rests_at = -math.inf
+        """When the last stop ends."""
         node.watch(self._check)
 
-    def stop(self, trajectory: Trajectory) -> None:
-        self._abandoned, self._braked = trajectory, None
-        self._checks, self._next_check = _CHECKS, time.monotonic() + _PATIENCE
-        if not self._backend.cancel():
-            self._brake()
+    def guard(self, motion: Trajectory, compensation: LagCompensation) -> None:
+        """The arm has been told to make `motion`."""
+        self.release()
+        self._motions, self._compensation = [motion], compensation
 
     def release(self) -> None:
-        """The arm is about to move on purpose."""
-        self._checks = 0
+        """The arm needs no more stopping."""
+        self._next_check, self.rests_at, self._is_withdrawn = math.inf, -math.inf, False
+        self._pause = None
+
+    @property
+    def soonest(self) -> float:
+        """When the arm could begin to slow down."""
+        now = self._joints.controller_time(self._node.now())
+        return now + self._settings.stop_lead + self._compensation.ahead
+
+    def ends_by(self, pause: float) -> bool:
+        """Whether the arm will stay at rest from `pause` on, as things are."""
+        return min(self._motions[-1].end_time, self._pause or math.inf) <= pause + _SAME_TIME
+
+    def stop(self, pause: float | None = None) -> Trajectory:
+        """Slow down from `pause` on, or as soon as can be. Returns what the arm will now do."""
+        self._attempts, self._pause = _ATTEMPTS, pause
+        self._next_check = time.monotonic() + _PATIENCE
+        has_begun = self.soonest > self._motions[0].start_time
+        if not self._backend.can_brake:
+            self.rests_at = pause or self._node.now()
+            self._next_check = 0.0
+            self._check()
+        elif pause is None and not has_begun:
+            self._brake()
+            self._withdraw()  # MoveIt may yet hand its trajectory on.
+        elif pause is None and not self._backend.may_be_running:
+            # The latest states may not show yet that it was stopped. Resuming would be a jump.
+            self.rests_at = self._node.now()
+            self._withdraw()
+        else:
+            self._brake(pause)
+        return self._motions[-1]
 
     @property
     def is_braking(self) -> bool:
-        return self._braked is not None and self._joints.time < self._braked[0]
+        return self._joints.time < self.rests_at
 
     @property
     def resting_place(self) -> Floats:
-        return self._braked[1] if self._braked and self.is_braking else self._joints.latest
+        is_known = self.is_braking and self._motions[-1].end_time <= self.rests_at + _SAME_TIME
+        return self._motions[-1].positions[-1] if is_known else self._joints.latest
 
-    @property
-    def _sees_arm(self) -> bool:
-        return self._node.now() - self._joints.arrived <= _OLDEST_STATE
+    def _withdraw(self) -> None:
+        if not self._is_withdrawn:
+            self._is_withdrawn = True
+            self._backend.cancel()
 
     def _check(self) -> None:
-        """MoveIt may have died, or a message may have been lost."""
-        is_early = self._braked is not None and self._node.now() < self._braked[0] + _PATIENCE
-        if not self._checks or time.monotonic() < self._next_check or is_early:
+        """A message may have been lost, or MoveIt may not have noticed the end."""
+        if time.monotonic() < self._next_check:
             return
-        self._checks, self._next_check = self._checks - 1, time.monotonic() + _PATIENCE
-        is_unconfirmed = self._backend.is_busy and self._braked is None
-        if is_unconfirmed or (self._sees_arm and not self._joints.is_at_rest):
-            self._brake()
-
-    def _brake(self) -> None:
-        assert self._abandoned is not None
-        begins = self._node.now() + _LATENCY
-        if self._sees_arm:
-            position, velocity = self._joints.motion(begins)
+        self._reader.catch_up()
+        now = self._node.now()
+        sees_arm = now - self._joints.arrived <= _OLDEST_STATE
+        is_due = self._joints.time >= self.rests_at + _PATIENCE + 3 * self._compensation.lag
+        if not self._backend.can_brake:
+            is_over = now >= self.rests_at
+        elif sees_arm and not self._joints.is_at_rest:
+            is_over = is_due and not self._attempts
+            if is_due and self._attempts:
+                self._attempts, self._next_check = self._attempts - 1, time.monotonic() + _PATIENCE
+                self._brake()
         else:
-            position, velocity = self._abandoned.at(begins), self._abandoned.at(begins, 1)
-        trajectory = braking(self._agent, position, velocity)
-        self._backend.brake(trajectory)
-        self._braked = begins + trajectory.end_time, trajectory.positions[0]
+            is_confirmed = is_due and not self._backend.is_busy
+            is_over = is_confirmed or now >= self.rests_at + _MOVEIT_PATIENCE
+        if is_over:
+            self._next_check = math.inf
+            self._withdraw()
+
+    def _brake(self, pause: float | None = None) -> None:
+        self._reader.catch_up()
+        followed = next((m for m in reversed(self._motions) if self._joints.keeps_to(m)), None)
+        now = self._joints.controller_time(self._node.now())
+        if followed is None:
+            position, velocity = self._joints.motion(now)
+            # The command that the arm is trailing is that much further on.
+            position = position + self._compensation.lag * velocity
+            motion = command = braking(self._agent, position, velocity, round(now * 1e9))
+        else:
+            motion = slowed(self._agent, followed.since(now - 2 * _OVERLAP), pause or self.soonest)
+            command = self._compensation.command(motion).since(now - _OVERLAP)
+        if command.end_time > now:
+            self._backend.brake(command)
+        self._motions.append(motion)
+        self.rests_at = motion.end_time if motion.velocities.any() else now

@@ -12,6 +12,7 @@ from moveit_msgs.srv import GetStateValidity
 from rclpy.action import ActionClient
 from std_msgs.msg import String
 
+from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import IrgNode
 from irg_tracker.arm.probes import Probes
@@ -20,6 +21,8 @@ from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.nodes.arm_backend import ControllerBackend
 
 _IN_FLIGHT = 8  # A service keeps only the last ten requests.
+_PING_PERIOD = 0.1  # seconds
+_LATE_POLLS = 3  # After fewer, the answer may only be waiting in this node's queue.
 _FAILURES = {
     MoveItErrorCodes.CONTROL_FAILED: "the arm was not within its allowed_start_tolerance, or the "
     "controller refused the trajectory or gave up (CONTROL_FAILED)",
@@ -38,11 +41,19 @@ class _Check:
 
 
 @dataclass
+class _Ping:
+    answer: Any
+    asked: float = field(default_factory=time.monotonic)
+    late_polls: int = 0
+
+
+@dataclass
 class _Execution:
     is_accepted: bool = False
     code: int | None = None
     stop_until: float = math.inf
     """Finite once it is unwanted: how long to keep asking for its stop, in real time."""
+    ping: _Ping | None = None
 
     @property
     def is_open(self) -> bool:
@@ -65,6 +76,10 @@ class MoveItBackend(ControllerBackend):
     def is_busy(self) -> bool:
         return self._execution.is_open
 
+    @property
+    def may_be_running(self) -> bool:
+        return self._execution.is_accepted and self._execution.code is None
+
     def require_ready(self) -> None:
         for name, is_there in (
             ("execute_trajectory", self._executor.server_is_ready()),
@@ -79,9 +94,12 @@ class MoveItBackend(ControllerBackend):
                 )
 
     def warnings(self) -> list[str]:
-        if self._topic.get_subscription_count():
+        if self.can_brake:
             return []
-        return [f"nothing listens on {self._topic.topic_name}, so only MoveIt can stop the arm"]
+        return [
+            f"nothing listens on {self._topic.topic_name}, so the arm cannot be braked, only "
+            "stopped dead by MoveIt. Check the controller parameter"
+        ]
 
     def is_clear(self, probes: Probes) -> bool:
         if self._check is None or self._check.probes is not probes:
@@ -100,14 +118,17 @@ class MoveItBackend(ControllerBackend):
         for future in check.waiting.values() if check else ():
             self._checker.remove_pending_request(future)
 
+    def _validity(self, joints: Floats) -> Any:
+        request = GetStateValidity.Request(group_name=self._settings.planning_group)
+        # As a difference, the state keeps the scene's other joints and attached objects.
+        request.robot_state.is_diff = True
+        request.robot_state.joint_state.name = self._robot.joint_names
+        request.robot_state.joint_state.position = joints.tolist()
+        return self._checker.call_async(request)
+
     def _ask(self, check: _Check) -> None:
         while len(check.waiting) < _IN_FLIGHT and check.asked < len(check.probes.states):
-            request = GetStateValidity.Request(group_name=self._settings.planning_group)
-            # As a difference, the state keeps the scene's other joints and attached objects.
-            request.robot_state.is_diff = True
-            request.robot_state.joint_state.name = self._robot.joint_names
-            request.robot_state.joint_state.position = check.probes.states[check.asked].tolist()
-            future = check.waiting[check.asked] = self._checker.call_async(request)
+            future = check.waiting[check.asked] = self._validity(check.probes.states[check.asked])
             future.add_done_callback(functools.partial(self._on_validity, check, check.asked))
             check.asked += 1
 
@@ -152,8 +173,20 @@ class MoveItBackend(ControllerBackend):
             problem = "it did not report the trajectory's end"
         elif execution.code is None and not self._executor.server_is_ready():
             problem = "execute_trajectory has gone"
+        elif execution.code is None and self._is_silent(execution, trajectory.at(now)):
+            problem = f"move_group has not answered for {self._settings.moveit_silence:g} s"
         if problem:
             raise Fault("CONTROLLER_FAILED", f"MoveIt: {problem}")
+
+    def _is_silent(self, execution: _Execution, joints: Floats) -> bool:
+        """DDS takes 20 s to notice a killed process, so move_group is kept answering questions."""
+        ping = execution.ping
+        if ping is not None and not ping.answer.done():
+            ping.late_polls += time.monotonic() - ping.asked > self._settings.moveit_silence
+            return ping.late_polls >= _LATE_POLLS
+        if ping is None or time.monotonic() - ping.asked >= _PING_PERIOD:
+            execution.ping = _Ping(self._validity(joints))
+        return False
 
     def cancel(self) -> bool:
         """Cancelling the action would not stop the arm: MoveIt only reads that afterwards."""

@@ -24,14 +24,17 @@ _PUBLISHED_ORDER = [0, 1, 3, 4, 2, 5, 6]
 @dataclass(frozen=True)
 class SimulatedArmSettings:
     start_joints: tuple[float, ...] = setting((0.0,) * 7, "Where the simulated arm starts (rad).")
+    stamp_jitter: float = setting(0.0, "The most by which a state is stamped late (s).", 0, 0.019)
 
 
 class SimulatedArmNode(IrgNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("irg_simulated_arm", **options)
         robot = self.declare_settings(RobotSettings)
-        start = self.declare_settings(SimulatedArmSettings).start_joints
-        self.arm = SimulatedArm(robot, np.array(vector("parameter start_joints", start, 7)))
+        own = self.declare_settings(SimulatedArmSettings)
+        start = np.array(vector("parameter start_joints", own.start_joints, 7))
+        self.arm = SimulatedArm(robot, start, lag=robot.lag_or())
+        self.stamp_jitter, self._random = own.stamp_jitter, np.random.default_rng(0)
         self._names = [robot.joint_names[joint] for joint in _PUBLISHED_ORDER]
         self.create_subscription(JointTrajectory, robot.trajectory_topic, self.on_trajectory, 10)
         self._states = self.create_publisher(JointState, "joint_states", 1000)
@@ -56,9 +59,10 @@ class SimulatedArmNode(IrgNode):
                 f"Peaks at 1 kHz so far: {arm.peak_speed:.0%} of a speed limit, "
                 f"{arm.peak_acceleration:.0%} of an acceleration limit"
             )
-        state = JointState(header=header_message(arm.now, ""), name=self._names)
+        late = round(self._random.uniform(0, self.stamp_jitter) * 1e9)
+        state = JointState(header=header_message(arm.now + late, ""), name=self._names)
         state.position = arm.position[_PUBLISHED_ORDER].tolist()
-        state.velocity = arm.velocity[_PUBLISHED_ORDER].tolist()
+        state.velocity = [0.0] * 7
         self._states.publish(state)
 
 
