@@ -116,7 +116,7 @@ def test_an_arm_that_someone_else_stopped_is_not_set_going_again(bed):
 @pytest.mark.parametrize("swings", [(0.4,), (0.4, -0.4)], ids=["last", "middle"])
 def test_a_handover_needs_no_stop_from_moveit(bed, swings):
     first = bed.client.follow_tour(bed.swings(*swings, pace=2.5, delay=2.0))
-    bed.until(lambda: bed.moveit.executed)
+    bed.until(lambda: first.result or bed.arm.velocity[0] > 0.05)
     state = bed.predict()
     stamp = nanoseconds(state.header.stamp)
     tour = bed.swings(0.3, start=state.configuration, stamp=stamp, pace=1.0)

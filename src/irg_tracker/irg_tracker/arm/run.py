@@ -11,6 +11,7 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import ArmAgent, InputError
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
+from irg_tracker.arm.inspection import Inspection
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.probes import Probes
@@ -53,7 +54,7 @@ class ArmRun:
         """Whether that now ends early, for another tour to take over."""
         self.takes_over_at: float | None = None
         """When the tour before this one has to stop."""
-        self.is_clear = False
+        self.inspection = Inspection(stamped, self.agent, self.probes)
         self.outcomes: list[Outcome] = []
         self.phase, self.delay, self.executed_cost, self.finished = "checking", 0.0, 0.0, False
         self.next_target = self._upcoming()

@@ -23,7 +23,7 @@ def slowed(agent: ArmAgent, motion: Trajectory, begins: float) -> Trajectory:
     """
     offset = max(round((begins - motion.start_time) * 1e9), 0)
     rests = motion.rests
-    rest = int(rests[min(rests.searchsorted(offset - _AT_THE_REST), len(rests) - 1)])
+    rest = int(rests[min(int(rests.searchsorted(offset - _AT_THE_REST)), len(rests) - 1)])
     if rest > offset + _AT_THE_REST:
         for effort in _EFFORTS:
             if (tail := _slowing(agent, motion, offset, rest, effort)) is not None:

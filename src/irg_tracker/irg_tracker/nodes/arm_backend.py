@@ -1,12 +1,14 @@
 """Sends trajectories to a joint_trajectory_controller's topic. MoveIt's back end builds on it."""
 
+from collections.abc import Mapping
+
 from builtin_interfaces.msg import Duration
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
+from irg_planner.model.validation import Floats
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import IrgNode
-from irg_tracker.arm.probes import Probes
 from irg_tracker.arm.settings import RobotSettings
 from irg_tracker.arm.trajectory import Trajectory
 
@@ -43,12 +45,12 @@ class ControllerBackend:
     def warnings(self) -> list[str]:
         return []
 
-    def is_clear(self, probes: Probes) -> bool:
-        """Call until it is true. Raises a `Fault` on a collision."""
-        return True
+    def contacts(self, states: Floats) -> Mapping[int, str] | None:
+        """The rows that collide, each with what it touches. Call until it is no longer None."""
+        return {}
 
     def forget_check(self) -> None:
-        """Give up an `is_clear` that is under way."""
+        """Give up a call of `contacts` that is under way."""
 
     def send(self, trajectory: Trajectory) -> None:
         self._topic.publish(self._message_in_time(trajectory))

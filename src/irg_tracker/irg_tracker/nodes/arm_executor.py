@@ -94,7 +94,7 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
                 raise Fault("BUSY", "the arm is moving, and not by a tour. Ask again once it rests")
             settled = self._stopper.rests_at + self._settings.handover_time
             return max(earliest, settled), tuple(self._stopper.resting_place)
-        pause, joints = execution.pause_from(earliest)
+        pause, joints = execution.pause_from(max(earliest, self._stopper.soonest))
         return pause + self._settings.handover_time, tuple(joints)
 
     def prepare(self, stamped: StampedTour, after: ArmRun | None) -> ArmRun:
@@ -120,6 +120,8 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         live, pause = self._live, queued.takes_over_at
         assert pause is not None
         is_clear = live is not None and self._is_clear(queued)
+        if queued.inspection.has_collided:
+            return False
         if live is None or not self._stopper.ends_by(pause):
             if pause < self._stopper.soonest:
                 raise Fault(
@@ -134,8 +136,12 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         return True
 
     def _is_clear(self, run: ArmRun) -> bool:
-        run.is_clear = run.is_clear or self._backend.is_clear(run.probes)
-        return run.is_clear
+        inspection = run.inspection
+        while not inspection.is_clear:
+            if (contacts := self._backend.contacts(inspection.states)) is None:
+                break
+            inspection.take(contacts)
+        return inspection.is_clear
 
     def step(self, execution: ArmRun, now: float) -> None:
         self._joints.require_fresh("STALE_STATE")
@@ -157,7 +163,8 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
 
     def _send_when_ready(self, run: ArmRun, now: float) -> None:
         if not self._is_clear(run):
-            run.departure(run.path[0], now)
+            if not run.inspection.has_collided:
+                run.departure(run.path[0], now)
             return
         if self._backend.is_busy or self._stopper.is_braking or not self._joints.is_at_rest:
             run.phase = "settling"

@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +16,6 @@ from std_msgs.msg import String
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import IrgNode
-from irg_tracker.arm.probes import Probes
 from irg_tracker.arm.settings import ExecutorSettings, RobotSettings
 from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.nodes.arm_backend import ControllerBackend
@@ -33,7 +33,7 @@ _FAILURES = {
 
 @dataclass
 class _Check:
-    probes: Probes
+    states: Floats
     asked: int = 0
     waiting: dict[int, Any] = field(default_factory=dict)
     contacts: dict[int, str] = field(default_factory=dict)
@@ -101,17 +101,15 @@ class MoveItBackend(ControllerBackend):
             "stopped dead by MoveIt. Check the controller parameter"
         ]
 
-    def is_clear(self, probes: Probes) -> bool:
-        if self._check is None or self._check.probes is not probes:
+    def contacts(self, states: Floats) -> Mapping[int, str] | None:
+        if self._check is None or self._check.states is not states:
             self.forget_check()
-            self._check = _Check(probes)
+            self._check = _Check(states)
             self._ask(self._check)
         check = self._check
         if check.waiting and time.monotonic() - check.heard > self._settings.moveit_timeout:
             raise Fault("CONTROLLER_FAILED", "MoveIt's check_state_validity does not answer")
-        if not check.waiting and check.contacts:
-            raise probes.blame(check.contacts)
-        return not check.waiting
+        return None if check.waiting else check.contacts
 
     def forget_check(self) -> None:
         check, self._check = self._check, None
@@ -127,8 +125,8 @@ class MoveItBackend(ControllerBackend):
         return self._checker.call_async(request)
 
     def _ask(self, check: _Check) -> None:
-        while len(check.waiting) < _IN_FLIGHT and check.asked < len(check.probes.states):
-            future = check.waiting[check.asked] = self._validity(check.probes.states[check.asked])
+        while len(check.waiting) < _IN_FLIGHT and check.asked < len(check.states):
+            future = check.waiting[check.asked] = self._validity(check.states[check.asked])
             future.add_done_callback(functools.partial(self._on_validity, check, check.asked))
             check.asked += 1
 
