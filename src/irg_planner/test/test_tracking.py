@@ -97,6 +97,12 @@ def test_two_walkers_that_cross_stay_two_whatever_their_ids(ids):
     assert all(each == names[0] for each in names)
 
 
+@pytest.mark.parametrize("rate", [0.5, 1, 2.5])
+def test_walkers_without_ids_are_followed_at_low_rates(rate):
+    tracker, _ = watched(lambda t: [("", (t, 0)), ("", (12 - t, 6))], 12, rate)
+    assert len(tracker.objects) == 2
+
+
 def test_an_object_is_known_again_after_an_occlusion_unless_ids_are_trusted():
     def scene(time):
         return [] if 3 < time < 9 else [("a" if time < 6 else "b", (0.5 * time, 0))]

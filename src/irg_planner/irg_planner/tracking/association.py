@@ -13,16 +13,19 @@ from irg_planner.tracking.filter import Beliefs, log_density, predicted
 
 _NEW_OBJECTS = math.log(3e-4)  # their density in one message, per square metre
 _SWERVE_SPEED, _SWERVE_CHANCE = 1.0, 0.002  # a change of velocity too sudden for any model
-_USUAL_GAP = 0.1  # seconds; an object that has been unseen for longer is less likely to be back
 _OCCLUSION = 1.0  # seconds
-_SAME_ID, _OTHER_ID, _TENTATIVE = -6.0, 2.0, 3.0
+_SAME_ID, _OTHER_ID = -6.0, 2.0
+_TENTATIVE = 0.25  # of its claim, so that a stray sighting cannot grow into an object's rival
 _LAST_RESORT = -1e-3
 
 
-def misfits(beliefs: Beliefs, gaps: Floats, positions: Floats, variances: Floats) -> Floats:
+def misfits(
+    beliefs: Beliefs, gaps: Floats, period: float, positions: Floats, variances: Floats
+) -> Floats:
     """The cost of each object, unseen for its gap, with each sighting, from geometry alone.
 
-    `variances` holds the noise of each such pair.
+    `variances` holds the noise of each such pair. The more messages an object has been missing
+    from, which come every `period`, the less likely it is to be back.
     """
     axes, expected = positions.shape[1], predicted(beliefs, gaps)
     # Whoever appears where another walked out of view is not that one, who might have stopped.
@@ -33,7 +36,7 @@ def misfits(beliefs: Beliefs, gaps: Floats, positions: Floats, variances: Floats
     densities = np.exp(log_density(squares, spreads, axes))
     densities += _SWERVE_CHANCE * np.exp(log_density(squares, swerved, axes))
     likelihoods = np.einsum("tm,tms->ts", weights, densities)
-    return _NEW_OBJECTS + np.log1p(gaps / _USUAL_GAP)[:, None] - np.log(likelihoods + 1e-300)
+    return _NEW_OBJECTS + np.log1p(gaps / period)[:, None] - np.log(likelihoods + 1e-300)
 
 
 def pairings(
@@ -49,7 +52,8 @@ def pairings(
     """
     from scipy.optimize import linear_sum_assignment  # slow to load
 
-    others = costs + _OTHER_ID * has_id + _TENTATIVE * is_tentative[:, None]
+    others = costs + _OTHER_ID * has_id
+    others[is_tentative] *= _TENTATIVE
     # An object with no velocity yet fits anything near it, and so cannot claim another id.
     others[np.ix_(is_tentative, has_id)] = 0.0
     costs = np.where(same_id, np.minimum(costs + _SAME_ID, _LAST_RESORT), np.minimum(others, 0.0))

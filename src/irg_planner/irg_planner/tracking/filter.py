@@ -17,8 +17,8 @@ _MOVES = np.array([0.0, 1.0, 1.0])
 _ACCELERATION_NOISE = np.array([0.0, 1e-5, 0.05])  # m²/s³
 # How often a target changes from a row's model to a column's, per second.
 _SWITCH_RATES = np.array([[0.0, 0.002, 0.01], [0.005, 0.0, 0.03], [0.1, 0.1, 0.0]])
-_FIRST_WEIGHTS = np.array([0.3, 0.5, 0.2])
-_FIRST_SPEED = 1.0  # m/s; the standard deviation of a velocity that has not been measured
+_FIRST_WEIGHTS = np.array([0.55, 0.3, 0.15])
+_FIRST_SPEED = 1.5  # m/s; the standard deviation of a velocity that has not been measured
 _SURELY_STILL = 0.5
 _TINY = 1e-300
 

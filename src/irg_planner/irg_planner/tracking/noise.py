@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 _FIRST_GUESS = 0.05  # metres
-_GUESS_WEIGHT, _GUESS_FADING = 2.0, 0.6
+_GUESS_WEIGHT, _GUESS_FADING = 3.0, 0.5
 _LEAST = 1e-4  # metres
 _MOST_SURPRISE = 9.0  # of the variance so far; more is a turn or an outlier
 

@@ -27,6 +27,11 @@ class Sighting:
     prize: float = 1.0
     noise: float = 0.0
 
+    def on_the_floor(self) -> "Sighting":
+        """The same, with no height and no orientation."""
+        # dataclasses.replace is several times slower, which tells in a crowd.
+        return Sighting(**vars(self) | {"position": self.position[:2], "orientation": None})
+
     def check(self) -> None:
         """Raise an `InputError` that names the target and the field, if a filter cannot take it."""
         try:

@@ -26,9 +26,10 @@ from irg_planner.tracking.sighting import Sighting
 MOST_OBJECTS = 100_000
 MOST_PAIRS = 1_000_000  # of objects and sightings, whose association is weighed at once
 _CONFIRMING = 3  # sightings
-_TENTATIVE_MEMORY = 2.5  # seconds
+_TENTATIVE_MEMORY = 3.5  # periods
+_SHORTEST_PERIOD = 0.1  # seconds
 _OUTLIER = 5.0  # the misfit of a sighting that is not filtered
-_TRAIL = 64
+_TRAIL = 512
 
 
 class Fix(NamedTuple):
@@ -71,6 +72,8 @@ class MultiTracker:
         self._memory, self._history, self._trust_ids = memory, history, trust_ids
         self._beliefs: Beliefs | None = None
         self._serial = itertools.count(1)
+        self._stamps: deque[float] = deque(maxlen=6)
+        self._period = _SHORTEST_PERIOD
 
     def update(self, sightings: Sequence[Sighting]) -> list[str]:
         """Take the sightings of one moment, and return the name of each one's object.
@@ -82,6 +85,7 @@ class MultiTracker:
             return []
         for sighting in sightings:
             sighting.check()
+        self._note_stamp(sightings[0].time)
         self.forget_unseen(sightings[0].time)
         positions = np.array([sighting.position for sighting in sightings], np.float64)
         rows, strays = self._associate(sightings, positions)
@@ -105,6 +109,12 @@ class MultiTracker:
                 self._filter([rows[i] for i in group], [sightings[i] for i in group])
         return [self.objects[rows[index]].name for index in range(len(sightings))]
 
+    def _note_stamp(self, time: float) -> None:
+        if not self._stamps or time > self._stamps[-1]:
+            self._stamps.append(time)
+            gaps = (later - earlier for earlier, later in itertools.pairwise(self._stamps))
+            self._period = max(min(gaps, default=0.0), _SHORTEST_PERIOD)
+
     def estimates(self) -> dict[str, Estimate]:
         """The motion of each object, by its name."""
         if self._beliefs is None:
@@ -114,8 +124,9 @@ class MultiTracker:
 
     def forget_unseen(self, now: float) -> None:
         """Drop the objects that have been unseen for too long."""
+        briefly = max(_TENTATIVE_MEMORY * self._period, 1.5)
         kept = [
-            now - each.latest.time <= (self._memory if each.is_confirmed else _TENTATIVE_MEMORY)
+            now - each.latest.time <= (self._memory if each.is_confirmed else briefly)
             for each in self.objects
         ]
         if self._beliefs is not None and not all(kept):
@@ -139,7 +150,11 @@ class MultiTracker:
         stated = np.square([sighting.noise for sighting in sightings])
         learnt = np.array([[each.noise.variance] for each in self.objects])
         costs = association.misfits(
-            self._beliefs, np.maximum(gaps, 0.0), positions, np.where(stated, stated, learnt)
+            self._beliefs,
+            np.maximum(gaps, 0.0),
+            self._period,
+            positions,
+            np.where(stated, stated, learnt),
         )
         given = np.array(ids)
         owned = np.array([(each.first.target, each.latest.target) for each in self.objects])
