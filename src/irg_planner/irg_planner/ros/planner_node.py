@@ -1,4 +1,7 @@
-"""The `plan_tour` action server. Goals are planned one at a time, in order of arrival."""
+"""The `plan_tour` action server.
+
+Goals are planned one at a time, in order of arrival. Urgent ones have a queue of their own.
+"""
 
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -9,9 +12,10 @@ from nav_msgs.msg import Path
 from visualization_msgs.msg import MarkerArray
 
 from irg_planner.io.ros_messages import StampedTour, agent_from_message, bounds_from_message
-from irg_planner.model import NoTourFound
+from irg_planner.model import NoTourFound, Transform
 from irg_planner.planners.preparation import prepare
 from irg_planner.ros.faults import Fault
+from irg_planner.ros.frames import Frames
 from irg_planner.ros.goals import Goal, GoalServer
 from irg_planner.ros.markers import markers_message, path_message
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
@@ -30,7 +34,11 @@ class PlannerNode(IrgNode):
         prepare(agent, settings.planner, self._say_compiling)
 
         self._jobs: dict[Goal, tuple[Planning, Future]] = {}
-        self._solver = ThreadPoolExecutor(1, thread_name_prefix="irg-goal")
+        self._solvers = {
+            is_urgent: ThreadPoolExecutor(1, thread_name_prefix="irg-goal")
+            for is_urgent in (False, True)
+        }
+        self._frames = Frames(self, settings.frame_id)
         self._painter = ThreadPoolExecutor(1, thread_name_prefix="irg-markers")
         self._painting: Future | None = None
         self._job_ended = self.create_guard_condition(self._finish_ended_jobs)
@@ -45,15 +53,29 @@ class PlannerNode(IrgNode):
         self.get_logger().info("Compiling the planner. This takes up to a minute, and only once")
 
     def _on_goal(self, goal: Goal) -> None:
-        if len(self._jobs) >= MOST_GOALS:
+        def refuse(fault: Fault) -> None:
+            self.get_logger().warning(f"Refused a goal: {fault}")
+            goal.finish(fault)
+
+        header = goal.request.targets.header
+        self._frames.place("targets", header, lambda pose: self._queue(goal, pose), refuse)
+
+    def _queue(self, goal: Goal, pose: Transform | None) -> None:
+        if goal.ended.done():
+            return
+        is_urgent = goal.request.urgent
+        if sum(other.request.urgent == is_urgent for other in self._jobs) >= MOST_GOALS:
             raise Fault("BUSY", f"{MOST_GOALS} goals are already waiting for the planner")
+        self._frames.move_tracks(goal.request.targets, pose)
         planning = Planning(goal.request, self._settings)
-        job = self._solver.submit(planning.run, self.now_ns, self._say_compiling)
+        job = self._solvers[is_urgent].submit(planning.run, self.now_ns, self._say_compiling)
         self._jobs[goal] = planning, job
         job.add_done_callback(lambda _: self.closing or self._job_ended.trigger())
 
     def _on_cancel(self, goal: Goal) -> None:
-        if self._jobs[goal][0].solving:
+        if goal not in self._jobs:
+            goal.finish(Fault("CANCELED", "cancelled before planning began"))
+        elif self._jobs[goal][0].solving:
             self._jobs[goal][0].cancel.set()
         else:
             self._drop(goal, Fault("CANCELED", "cancelled before planning began"))
@@ -106,7 +128,8 @@ class PlannerNode(IrgNode):
 
     def destroy_node(self) -> None:
         self._painter.shutdown(cancel_futures=True)
-        self._solver.shutdown(cancel_futures=True)
+        for solver in self._solvers.values():
+            solver.shutdown(cancel_futures=True)
         super().destroy_node()
 
 

@@ -98,9 +98,11 @@ class Planning:
         with naming("warm_start"):
             tour = ros_messages.bare_tour_from_message(earlier, epoch)
             for visit in tour.stops:
-                if len(visit.configuration) != len(self._agent.start):
-                    raise InputError(
-                        f"target {visit.target!r}: configuration must have "
-                        f"{len(self._agent.start)} values, but has {len(visit.configuration)}"
-                    )
+                for name in ("configuration", "departure"):
+                    given = getattr(visit, name)
+                    if given is not None and len(given) != len(self._agent.start):
+                        raise InputError(
+                            f"target {visit.target!r}: {name} must have "
+                            f"{len(self._agent.start)} values, but has {len(given)}"
+                        )
         return tour
