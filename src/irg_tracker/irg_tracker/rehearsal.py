@@ -1,12 +1,14 @@
 """A whole TurtleBot mission in one process, without ROS, for tests and benchmarks.
 
-It joins the mission, the planner, the pilot and the simulated base as their nodes do. Planning
-takes its time limit in simulated time, and the robot drives on meanwhile.
+It runs the mission node's own `Executive`, linked to the planner, the pilot and the simulated base.
+Planning takes its time limit in simulated time, and the robot drives on meanwhile.
 """
 
+import functools
 import math
+from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -14,15 +16,19 @@ import numpy as np
 from irg_planner import solve
 from irg_planner.evaluation.judge import Verdict, judge
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
-from irg_planner.model import NoTourFound, PointAgent, Scenario, Target, Tour
+from irg_planner.model import NoTourFound, PointAgent, Scenario, Target, Tour, Track
 from irg_planner.ros.faults import Fault, as_fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_planner.ros.shrink import Shrink, shrunk
 from irg_tracker.execution import Outcome
+from irg_tracker.mission.executive import Executive, State
 from irg_tracker.mission.forecast import Forecast
-from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.mission import Mission, PlanRequest
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.terms import Base, Terms
+from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.turtlebot.controller import turn_time
 from irg_tracker.turtlebot.drive import Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
 from irg_tracker.turtlebot.pilot import Pilot
@@ -47,7 +53,8 @@ class _Job:
 class Rehearsal:
     """`feed(now)` gives the targets as perception knows them. The first tour starts at time 0.
 
-    `search` holds further arguments for `solve`. `planner_shrink` replaces the planner's alone.
+    `planner_shrink` replaces the planner's alone. `search` holds further arguments for `solve`, and
+    a goal's `live`, `linger`, `allow_skips`, `objective`, `end` and `max_speed`.
     """
 
     def __init__(
@@ -58,117 +65,136 @@ class Rehearsal:
         planner_shrink: Shrink | None = None,
         **search: Any,
     ) -> None:
-        self._feed, self._search, self._return_by = feed, search, return_by
-        self._drive_settings = settings_from_mapping(DriveSettings, parameters)
-        settings = settings_from_mapping(MissionSettings, parameters)
+        self._drive_settings = drive = settings_from_mapping(DriveSettings, parameters)
+        self._settings = settings = settings_from_mapping(MissionSettings, parameters)
+        base = Base(
+            min(search.pop("max_speed", math.inf), drive.agent.max_speed),
+            drive.agent.rotation_time,
+            lambda angle: turn_time(angle, drive),
+            bounds_from_message(drive.bounds),
+        )
+        asked = {each.name: search.pop(each.name) for each in fields(Terms) if each.name in search}
+        self._feed, self._search = feed, search
         self._shrink = planner_shrink or settings.shrink
-        self.mission = Mission(settings, settings.time_limit, return_by)
+        self.mission = Mission(settings, settings.time_limit, return_by, Terms(**asked, base=base))
+        self.executive = Executive(self.mission, settings, self)
         self.base = SimulatedBase(settings_from_mapping(_BaseGroup, parameters).base)
         self.base.time = -self.mission.lead
         self.commands: list[Velocity] = []
-        self._pilot = Pilot(self._drive_settings)
+        self._pilot = Pilot(drive)
         self._jobs: list[_Job] = []
         """The running tour, and then any that is to take over."""
-        self._planning: tuple[float, StampedTour | Fault] | None = None
+        self._answer: tuple[float, Callable[[float], None]] | None = None
+        """When the answer to the open question arrives, and what passes it on."""
+        self._endings: deque[tuple[StampedTour, list[Outcome], Fault | None]] = deque()
         self._truth: list[tuple[float, float, float]] = []
 
-    def run(self) -> "Rehearsal":
-        """Raises the `Fault` that ends the mission, if any does."""
-        for step in range(round(_LONGEST_MISSION / STEP)):
-            now = self.base.time
+    def run(self, until: float = _LONGEST_MISSION) -> "Rehearsal":
+        """Run to the mission's end, or to a time. Raises the `Fault` that ends it, if any does."""
+        while self.executive.state is not State.ENDED and (now := self.base.time) < until:
             self._truth.append((now, *self.base.pose[:2]))
-            self.commands.append(self._follow(now))
+            self.commands.append(self._drive(now))
             self.base.command(self.commands[-1])
-            if step % _STEPS_PER_REVIEW == 0 and not self._review(now):
-                break
+            self._deliver(now)
+            if len(self.commands) % _STEPS_PER_REVIEW == 1:
+                self.executive.review(self._feed(now), now)
+                self._deliver(now)
             self.base.advance(STEP)
-        self.mission.final_outcomes()
+        if self.executive.state is State.ENDED:
+            self.mission.final_outcomes()
         return self
 
     @property
     def outcomes(self) -> list[Outcome]:
         return list(self.mission.ledger.outcomes.values())
 
+    @property
+    def true_path(self) -> Track:
+        """Where the base really was."""
+        truth = np.array(self._truth)
+        return Track(truth[:, 1:], truth[:, 0])
+
     def verdict(self, targets: list[Target]) -> Verdict:
         """Judge the ground truth against the targets as they really moved."""
         truth = np.array(self._truth)
-        return judge(Scenario(self._agent((0.0, 0.0)), targets), truth[:, 0], truth[:, 1:])
+        return judge(Scenario(PointAgent((0.0, 0.0), 1.0), targets), truth[:, 0], truth[:, 1:])
 
-    def _agent(self, start: tuple[float, ...]) -> PointAgent:
-        limits = self._drive_settings.agent
-        return PointAgent(start, limits.max_speed, limits.rotation_time)
+    def _deliver(self, now: float) -> None:
+        while self._endings:
+            self.executive.followed(*self._endings.popleft(), now)
+        while self._answer is not None and self._answer[0] <= now + 1e-9:
+            (_, pass_on), self._answer = self._answer, None
+            pass_on(now)
 
-    def _follow(self, now: float) -> Velocity:
+    def _drive(self, now: float) -> Velocity:
+        self.mission.ledger.evidence.whereabouts.add(BasePose(now, *self.base.estimate))
         if not self._jobs:
             return STILL
-        job = self._jobs[0]
-        velocity = self._pilot.step(job.drive, now, self.base.estimate)
-        self.mission.record(job.stamped, job.drive.outcomes)
-        self.mission.delay = job.drive.delay if len(self._jobs) == 1 else 0.0
-        if job.drive.finished or (self._jobs[1:] and now >= self._jobs[1].stamped.start_time):
-            self.mission.ended(self._jobs.pop(0).stamped, None)
-        if not self._jobs:
-            self._pilot.stop()
+        job, drive = self._jobs[0], self._jobs[0].drive
+        velocity = self._pilot.step(drive, now, self.base.estimate)
+        self.executive.progressed(job.stamped, drive.outcomes, drive.delay, drive.phase)
+        if drive.finished:
+            self._end_job(0, None)
+        elif self._jobs[1:] and now >= self._jobs[1].stamped.start_time:
+            self._end_job(0, Fault("PREEMPTED", "a newer tour took over"))
         return velocity
 
-    def _review(self, now: float) -> bool:
-        mission = self.mission
-        mission.know(self._feed(now), now)
-        if self._planning is not None:
-            if now >= self._planning[0]:
-                self._take(self._planning[1], now)
-            return True
-        if mission.reason_to_plan(now) is None:
-            if mission.is_heading_nowhere():
-                while self._jobs:
-                    mission.ended(self._jobs.pop().stamped, None)
-                self._pilot.stop()
-            return bool(self._jobs)
-        if (start := mission.earliest_start(now)) is not None:
-            self._plan(now, start)
-        return True
+    def _end_job(self, index: int, fault: Fault | None) -> None:
+        job = self._jobs.pop(index)
+        self._endings.append((job.stamped, job.drive.outcomes, fault))
+        if not self._jobs:
+            self._pilot.stop()
 
-    def _plan(self, now: float, start: float) -> None:
-        mission, pose = self.mission, self.base.estimate
+    def locate(self, earliest: float) -> None:
+        now, pose = self.base.time, self.base.estimate
         if self._jobs:
-            pose = self._pilot.predict(self._jobs[0].drive, now, pose, start)
-        if (request := mission.request(now, start)) is None:
-            return
-        deadline = self._return_by if mission.first_tour is None else None
+            pose = self._pilot.predict(self._jobs[0].drive, now, pose, earliest)
+        answer = round(earliest * 1e9), pose[:2]
+        self._answer = now, functools.partial(self.executive.located, answer)
+
+    def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
+        limits = self._drive_settings.agent
         scenario = Scenario(
-            self._agent(pose[:2]),
+            PointAgent(start, request.max_speed or limits.max_speed, limits.rotation_time),
             request.targets,
-            return_to_start=deadline is not None,
-            return_by=None if deadline is None or math.isinf(deadline) else deadline - start,
-            allow_skips=mission.first_tour is not None or self._search.get("allow_skips", False),
-            bounds=bounds_from_message(self._drive_settings.bounds),
+            request.return_to_start,
+            request.return_by,
+            request.allow_skips,
+            bounds_from_message(self._drive_settings.bounds),
+            request.objective,
+            request.end,
         )
-        search = {name: value for name, value in self._search.items() if name != "allow_skips"}
-        search["seed"] = search.get("seed", 0) ^ request.seed_offset
-        search["warm_start"] = Tour(tuple(request.warm_start), 0.0) if request.warm_start else None
+        search: dict[str, Any] = {"time_limit": request.time_limit}
+        search["planner"] = request.planner or "auto"
+        search |= self._search | {"seed": self._search.get("seed", 0) ^ request.seed_offset}
+        warm_start = Tour(tuple(request.warm_start), 0.0) if request.warm_start else None
         answer: StampedTour | Fault
         try:
             planned = shrunk(scenario, self._shrink, request.margins)
-            tour = solve(planned, search.pop("time_limit", mission.time_limit), **search)
-            answer = StampedTour(scenario, tour, round(start * 1e9), "", self._shrink.total)
+            tour = solve(planned, warm_start=warm_start, **search)
+            answer = StampedTour(scenario, tour, epoch, "", self._shrink.total)
         except NoTourFound as error:
             answer = as_fault(error)
-        self._planning = now + mission.time_limit, answer
+        pass_on = functools.partial(self.executive.planned, answer)
+        self._answer = self.base.time + request.time_limit, pass_on
 
-    def _take(self, answer: StampedTour | Fault, now: float) -> None:
-        self._planning = None
-        if isinstance(answer, Fault):
-            self.mission.failed(answer)
-        elif (stamped := self.mission.consider(answer, now)) is not None:
-            after = self._jobs[0].drive if self._jobs else None
-            try:
-                drive = self._pilot.prepare(stamped, now, self.base.estimate, after)
-            except Fault as fault:
-                self.mission.ended(stamped, fault)
-                return
-            if self._jobs[1:]:
-                self.mission.ended(self._jobs.pop().stamped, None)
-            self._jobs.append(_Job(stamped, drive))
+    def withdraw(self) -> None:
+        self._answer = None
+
+    def follow(self, stamped: StampedTour, handover: bool) -> None:
+        after = self._jobs[0].drive if self._jobs and handover else None
+        try:
+            drive = self._pilot.prepare(stamped, self.base.time, self.base.estimate, after)
+        except Fault as fault:
+            self._endings.append((stamped, [], fault))
+            return
+        while len(self._jobs) > (after is not None):
+            self._end_job(-1, Fault("PREEMPTED", "a newer tour took over"))
+        self._jobs.append(_Job(stamped, drive))
+
+    def stop(self) -> None:
+        while self._jobs:
+            self._end_job(0, Fault("CANCELED", "the goal was cancelled"))
 
 
 def fixed_feed(targets: list[Target]) -> Callable[[float], Mapping[str, Forecast]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from irg_planner.evaluation.judge import Verdict, judge, within_run
+from irg_planner.evaluation.summary import run_figures
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import ArmAgent, Scenario, Target, Tour
 from irg_planner.model.validation import Floats
@@ -29,11 +30,8 @@ class ScoredRun:
 
     def summary(self) -> list[str]:
         verdict, is_arm = self.verdict, isinstance(self.scenario.agent, ArmAgent)
-        unit = "rad" if is_arm else "m"
-        lines = [
-            f"intercepted {verdict.hits}/{len(verdict.outcomes)}: "
-            f"planned {self.tour.cost:.2f} {unit}, executed {verdict.executed_length:.2f} {unit}"
-        ]
+        figures = ", ".join(run_figures(self.scenario, self.tour, verdict))
+        lines = [f"intercepted {verdict.hits}/{len(verdict.outcomes)}: {figures}"]
         if is_arm and verdict.hits:
             errors = np.array([(o.closest, o.angle) for o in verdict.outcomes if o.hit])
             distance, angle = errors.max(axis=0)

@@ -131,9 +131,9 @@ def sightings_of(stock, position, until, noise=0.0):
 
 @given(st.floats(-2, 2), st.floats(-2, 2))
 def test_sightings_are_predicted_at_constant_velocity(stock, east, north):
-    forecast = sightings_of(stock, lambda t: (east * t, 5 + north * t), 1).forecast("walker")
+    forecast = sightings_of(stock, lambda t: (east * t, 5 + north * t), 3).forecast("walker")
     expected = east * 11, 5 + north * 11
-    assert forecast.target.track.position(1.8e9 + 11) == pytest.approx(expected, abs=1e-3)
+    assert forecast.target.track.position(1.8e9 + 11) == pytest.approx(expected, abs=0.01)
 
 
 def test_a_fit_averages_noise_and_still_follows_a_turn(stock):

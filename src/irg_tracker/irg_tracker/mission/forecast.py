@@ -1,138 +1,132 @@
 """What is expected of each target, from its track or from sightings. Times are absolute."""
 
+import dataclasses
 import math
-from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from irg_planner.io.messages import naming
-from irg_planner.model import InputError, Target, Track
-from irg_planner.model.validation import MAX_TARGETS, Floats, vector
+from irg_planner.model import Target, Track
+from irg_planner.model.validation import Floats
+from irg_planner.tracking import Estimate, Fix, MultiTracker, Sighting, TrackedObject
 from irg_tracker.mission.settings import MissionSettings
 
-_MOST_SIGHTINGS = 400
+__all__ = ["SPREADS", "Forecast", "Predictor", "Sighted", "Sighting"]
+
+SPREADS = 2.0  # standard deviations that make a margin
+SETTLING_TIME = 1.0  # seconds by which a new target's motion is taken as it is
+_LEAST_WATCHED = 0.3  # seconds
+_SETTLED_SPEED = 0.15  # m/s; the standard deviation of a velocity that is worth acting on
 _LOOK_BACK = 1.0  # seconds
-_FEWEST_FITTED = 4
-_TURN = 3.0  # standard errors between two fits that mean a change of course
+_HORIZONS = np.geomspace(2.0, 3600.0, 80)
+
+
+@dataclass(frozen=True)
+class Sighted:
+    """What the filter knows of a target. `opens` and `closes` are as its sightings state them."""
+
+    estimate: Estimate
+    trail: Sequence[Fix]
+    opens: float
+    closes: float
+    is_settled: bool
+    """Whether it has been watched for long enough to tell how it moves."""
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """A track that is off by at most `margin`, plus `margin_rate` for each second after `made`."""
+    """A track that is off by at most `margin`, plus `margin_rate` for each second after `made`.
+
+    That of a `sighted` target is a prediction, and its uncertainty takes over where that is more.
+    """
 
     target: Target
     margin: float = 0.0
     margin_rate: float = 0.0
     made: float = 0.0
+    sighted: Sighted | None = None
 
     def margin_at(self, time: float) -> float:
-        return self.margin + self.margin_rate * max(time - self.made, 0.0)
+        """How far the target may be from its track then."""
+        own = 0.0 if self.sighted is None else SPREADS * self.sighted.estimate.spread_at(time)
+        return self.margin + max(self.margin_rate * max(time - self.made, 0.0), float(own))
 
+    @property
+    def deadline(self) -> float:
+        """When its last window closes. The end of a prediction is no deadline."""
+        return self.target.open_interval[1] if self.sighted is None else self.sighted.closes
 
-@dataclass(frozen=True)
-class Sighting:
-    """irg_msgs/TargetObservation, with its time."""
-
-    target: str
-    time: float
-    position: tuple[float, ...]
-    orientation: tuple[float, ...] | None = None
-    radius: float = 0.0
-    opens: float = -math.inf
-    closes: float = math.inf
-    priority: float = 0.0
+    def outlook(self, times: Floats) -> tuple[Floats, Floats, np.ndarray]:
+        """At each time, beyond the horizon too: the position, its spread, and if it is open."""
+        if (sighted := self.sighted) is not None:
+            is_open = (times >= sighted.opens) & (times <= sighted.closes)
+            return sighted.estimate.position_at(times), sighted.estimate.spread_at(times), is_open
+        is_open = np.any([(times >= a) & (times <= b) for a, b in self.target.open_intervals], 0)
+        margins = self.margin + self.margin_rate * np.maximum(times - self.made, 0.0)
+        return self.target.track.position(times), margins / SPREADS, is_open
 
 
 class Predictor:
-    """Fits a constant velocity to each target's latest sightings."""
+    """Filters sightings, and turns what it learns into forecasts."""
 
     def __init__(self, settings: MissionSettings) -> None:
-        self._settings, self._margin_rate = settings.observation, settings.replan.margin_rate
-        self._sightings: dict[str, deque[Sighting]] = {}
+        self._settings = own = settings.observation
+        self._tracker = MultiTracker(max(own.memory, own.timeout), own.history, own.trust_ids)
+        self._margin_rate, self._now = settings.replan.margin_rate, -math.inf
+        self._latest: dict[str, tuple[TrackedObject, Estimate]] | None = None
 
     def see(self, sighting: Sighting) -> None:
         """Raises `InputError`, and then keeps nothing of the sighting."""
-        if not sighting.target:
-            raise InputError("an observation's id must not be empty")
-        with naming(f"target {sighting.target!r}"):
-            vector("position", sighting.position)
-            if sighting.closes < sighting.opens:
-                raise InputError("closes is before opens")
-            if sighting.target not in self._sightings and len(self._sightings) >= MAX_TARGETS:
-                raise InputError(f"the limit is {MAX_TARGETS:,} targets")
-        seen = self._sightings.setdefault(sighting.target, deque(maxlen=_MOST_SIGHTINGS))
-        if seen and sighting.time <= seen[-1].time:
-            return
-        seen.append(sighting)
-        while len(seen) > 2 and sighting.time - seen[0].time > self._settings.history + 1e-6:
-            seen.popleft()
+        self.see_all([sighting])
+
+    def see_all(self, sightings: Sequence[Sighting]) -> list[str]:
+        """The same for all the sightings of one moment. Returns the name of each one's target."""
+        if noise := self._settings.noise:
+            sightings = [dataclasses.replace(s, noise=s.noise or noise) for s in sightings]
+        self._latest = None
+        return self._tracker.update(sightings)
 
     def forget_unseen(self, now: float) -> None:
-        oldest = now - self._settings.timeout
-        self._sightings = {
-            k: seen for k, seen in self._sightings.items() if seen[-1].time >= oldest
-        }
+        """Withdraw the targets that have timed out. They are known again if they come back."""
+        self._tracker.forget_unseen(now)
+        self._now, self._latest = now, None
 
     def targets(self) -> list[str]:
-        return list(self._sightings)
+        """The names of those that are in view, or have been lately."""
+        oldest = self._now - self._settings.timeout
+        objects = self._tracker.objects
+        return [each.name for each in objects if each.is_confirmed and each.latest.time >= oldest]
 
     def forecast(self, name: str) -> Forecast:
         """Raises `InputError` if the latest sighting makes no valid target."""
-        seen, settings = self._sightings[name], self._settings
-        last = seen[-1]
-        times = np.array([sighting.time - last.time for sighting in seen])
-        positions = np.array([sighting.position for sighting in seen])
-        position, velocity = _latest_motion(times, positions)
-        opens, closes = last.opens, last.closes
-        if math.isinf(closes):
-            closes = max(opens, last.time) + settings.horizon
-        # The track reaches back too, so that a visit that has just happened can be judged.
-        first, final = min(last.time, closes) - _LOOK_BACK, max(closes, last.time)
-        ends = np.array([first, final])
+        if self._latest is None:
+            estimates = self._tracker.estimates()
+            self._latest = {o.name: (o, estimates[o.name]) for o in self._tracker.objects}
+        tracked, estimate = self._latest[name]
+        last = tracked.latest
+        is_clear = estimate.is_still or estimate.growth[2] < _SETTLED_SPEED**2
+        is_settled = is_clear and last.time - tracked.first.time >= _LEAST_WATCHED
+        is_settled |= max(self._now, last.time) - tracked.first.time >= SETTLING_TIME
+        sighted = Sighted(estimate, tuple(tracked.trail), last.opens, last.closes, is_settled)
+        target = self._target(name, last, estimate)
+        return Forecast(target, 0.0, self._margin_rate, last.time, sighted)
+
+    def _target(self, name: str, last: Sighting, estimate: Estimate) -> Target:
+        closes = last.closes
+        if math.isinf(closes) and not estimate.is_still:
+            closes = max(last.opens, last.time) + self._horizon(estimate)
+        first = min(last.time, closes) - _LOOK_BACK
+        ends = [first] if estimate.is_still else [first, max(closes + last.dwell, last.time)]
         with naming(f"target {name!r}"):
-            track = Track(
-                position + np.outer(ends - last.time, velocity),
-                ends,
-                orientations=None if last.orientation is None else [last.orientation] * 2,
-            )
-        window = max(opens, first), closes
-        target = Target(name, track, last.radius or settings.radius, window, last.priority)
-        return Forecast(target, margin_rate=self._margin_rate, made=last.time)
+            turns = None if last.orientation is None else [last.orientation] * len(ends)
+            track = Track(estimate.position_at(ends), ends, orientations=turns)
+        radius, window = last.radius or self._settings.radius, (max(last.opens, first), closes)
+        return Target(name, track, radius, window, last.priority, None, last.dwell, last.prize)
 
-
-def _latest_motion(times: Floats, positions: Floats) -> tuple[Floats, Floats]:
-    """The position at time 0 and the velocity, fitted to the sightings since the last turn.
-
-    A long fit averages noise out and a short one follows a turn. So the fit doubles in length for
-    as long as it agrees with the shorter one, given the noise.
-    """
-    if len(times) == 1:
-        return positions[0], np.zeros_like(positions[0])
-    noise = _noise(times, positions)
-    count = min(_FEWEST_FITTED, len(times))
-    position, velocity, spread = _line(times[-count:], positions[-count:])
-    while count < len(times):
-        count = min(2 * count, len(times))
-        longer = _line(times[-count:], positions[-count:])
-        if math.dist(longer[1], velocity) > _TURN * noise / spread:
-            break
-        position, velocity, spread = longer
-    return position, velocity
-
-
-def _line(times: Floats, positions: Floats) -> tuple[Floats, Floats, float]:
-    """Least squares. The noise over the third value is the velocity's standard error."""
-    middle, centre = times.mean(), positions.mean(axis=0)
-    offsets = times - middle
-    velocity = offsets @ (positions - centre) / (offsets @ offsets)
-    return centre - middle * velocity, velocity, math.sqrt(offsets @ offsets)
-
-
-def _noise(times: Floats, positions: Floats) -> float:
-    """About one standard deviation, from how far sightings lie from between their neighbours."""
-    if len(times) < 3:
-        return 0.0
-    shares = ((times[1:-1] - times[:-2]) / (times[2:] - times[:-2]))[:, None]
-    between = positions[:-2] + shares * (positions[2:] - positions[:-2])
-    return float(np.median(np.abs(positions[1:-1] - between))) * 1.2
+    def _horizon(self, estimate: Estimate) -> float:
+        """How far ahead a prediction is worth planning on."""
+        spreads = estimate.spread_at(estimate.time + _HORIZONS)
+        usable = np.interp(self._settings.max_spread, spreads, _HORIZONS)
+        return min(float(usable), self._settings.horizon)

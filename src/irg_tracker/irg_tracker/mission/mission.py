@@ -1,61 +1,102 @@
 """Decides when to replan, from when, with which targets, and whether to take the new tour.
 
-Its driver repeats: `know`, `reason_to_plan`, `earliest_start`, `request`, plan, `consider`, and
-reports the follower's news through `record` and `ended`.
+The `Executive` repeats: `know`, `pursue`, `reason_to_plan`, `earliest_start`, `request`, plan,
+`consider`, and reports the follower's news through `record` and `ended`.
 """
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-
-import numpy as np
+from enum import Enum, auto
 
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import Target, Visit
+from irg_planner.model import PointAgent, Target, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
+from irg_tracker.mission.changes import has_changed, is_sound, is_worth_more
 from irg_tracker.mission.detours import Detours
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.homeward import with_return
-from irg_tracker.mission.ledger import Ledger
+from irg_tracker.mission.interception import Situation
+from irg_tracker.mission.ledger import CLOSED, Ledger
+from irg_tracker.mission.pursuit import Pursuit
 from irg_tracker.mission.schedule import DueVisit, Schedule
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.terms import Terms
 
 _JUST_AFTER = 1e-3
 _MOST_MARGIN = 0.75  # of the shrunk radius, so that far targets still leave the planner some room
-_WINDOW_CHANGE = 0.5  # seconds
+_SECOND_LOOK = 1.0  # seconds before a target that a plan left out is worth another
+_FRESH_POSE = 0.75  # seconds
 _RETRIED_FAULTS = ("UNREACHABLE_TOUR", "COLLISION")
+_NO_TOUR = ("INFEASIBLE", "NO_TOUR_FOUND")
+
+
+class Attempt(Enum):
+    """What the next plan tries, given how the last one went."""
+
+    USUAL = auto()
+    KEEP_NEXT = auto()
+    """The last plan lost the visit that the robot is on its way to, so start after that."""
+    RESCUE = auto()
+    """The last plan lost a target, so try once more, with no margins and no visit kept."""
+    RESUME = auto()
+    """The robot was stopped on its way, so plan, even if replanning is off."""
+    HOME = auto()
+    """No tour reaches the end in time, so go there at once, however late."""
 
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """Times count from the new tour's start."""
+    """Times count from the new tour's start. An empty `planner` is the planner node's own."""
 
     targets: list[Target]
     margins: dict[str, float]
     warm_start: list[Visit]
     seed_offset: int
+    time_limit: float = 0.0
+    planner: str = ""
+    allow_skips: bool = False
+    objective: str = "length"
+    return_to_start: bool = False
+    end: tuple[float, ...] | None = None
+    return_by: float | None = None
+    max_speed: float | None = None
 
 
 class Mission:
     def __init__(
-        self, settings: MissionSettings, time_limit: float, return_by: float | None = None
+        self,
+        settings: MissionSettings,
+        time_limit: float,
+        return_by: float | None = None,
+        terms: Terms = Terms(),  # noqa: B008
     ):
-        """`return_by` makes the mission end where it began, and may be infinite."""
+        """`return_by` makes the mission end where it began, and may be infinite.
+
+        With `terms.end`, it is the latest arrival there instead.
+        """
         self.ledger, self.schedule = Ledger(settings), Schedule()
         self.detours = Detours()
+        self.terms = terms
         self.first_tour: StampedTour | None = None
         self.replans = 0
         self.delay = 0.0
         """How late the follower expects to be."""
+        self.speed_limit = math.inf
+        self.attempt = Attempt.USUAL
         self._settings, self._time_limit, self._return_by = settings, time_limit, return_by
-        self._considered: dict[str, Forecast] = {}
-        self._planned_at = -math.inf
-        self._must_keep_next = self._is_rescuing = False
+        self._pursuit = None
+        if terms.base is not None and settings.replan.enabled:
+            self._pursuit = Pursuit(terms.base, settings, self.ledger, self.schedule)
+        self._is_live = terms.live
+        self._planned_at = self._aimed_at = -math.inf
+        self._way_home_due = terms.end is not None
         self._failures = self._requests = 0
 
     @property
     def time_limit(self) -> float:
+        """Of the next plan."""
         return self._time_limit if self.first_tour is None else self._settings.replan.time_limit
 
     @property
@@ -63,40 +104,92 @@ class Mission:
         """The time from deciding to plan until the robot can act on it."""
         return self.time_limit + self._settings.start_delay
 
-    def know(self, forecasts: Mapping[str, Forecast], now: float) -> None:
+    @property
+    def max_speed(self) -> float | None:
+        """A base's, within the present limit."""
+        base = self.terms.base
+        return None if base is None else min(base.max_speed, self.speed_limit)
+
+    @property
+    def _home(self) -> tuple[float, ...] | None:
+        """Where the mission must end, once that is known."""
+        if self.terms.end is not None or self._return_by is None or self.first_tour is None:
+            return self.terms.end
+        return self.first_tour.scenario.agent.start
+
+    def know(self, forecasts: Mapping[str, Forecast], now: float) -> list[Outcome]:
+        """Replace the targets. Returns the hits that came of being inside a disc meanwhile."""
         self.ledger.know(forecasts, now)
+        self._is_live = self._is_live or any(each.sighted for each in forecasts.values())
+        hits = self.ledger.count_encounters() if self._is_live else []
         due = {visit.target for visit in self.schedule.due()}
         for name, forecast in self.ledger.forecasts.items():
-            if name not in due and forecast.target.open_interval[1] < now:
-                self.ledger.give_up(name, "its window closed before the robot could get there")
+            if name not in due and forecast.deadline < now:
+                self.ledger.give_up(name, CLOSED)
+        return hits
+
+    def pursue(self, now: float) -> StampedTour | None:
+        """A tour to follow at once, straight to one target. None to keep to the present one."""
+        situation = self._situation(now)
+        if self._pursuit is None or situation is None or now - situation.pose.time > _FRESH_POSE:
+            return None
+        is_changing_tours = self.schedule.next_handover <= now
+        if is_changing_tours or now < self._aimed_at + self._settings.replan.interval:
+            return None
+        if (stamped := self._pursuit.tour(situation, self._is_live, self._is_behind)) is not None:
+            for displaced in self.schedule.due():
+                self.ledger.considered.pop(displaced.target, None)
+            self._aimed_at, self.attempt = now, Attempt.USUAL
+            self._take(stamped, is_direct=True)
+        return stamped
+
+    def _situation(self, now: float) -> Situation | None:
+        pose, speed = self.ledger.evidence.whereabouts.latest, self.max_speed
+        if pose is None or speed is None:
+            return None
+        if self._return_by is None:
+            return Situation(pose, now, speed)
+        # The way home has to be planned first.
+        return Situation(pose, now, speed, self._home or pose[1:3], self._return_by - self.lead)
+
+    @property
+    def _has_other_speed(self) -> bool:
+        """Whether the speed limit has changed since the present tour was planned."""
+        agent = self.schedule.latest and self.schedule.latest.scenario.agent
+        return isinstance(agent, PointAgent) and self.max_speed not in (None, agent.max_speed)
+
+    @property
+    def _is_behind(self) -> bool:
+        return self.delay > self._settings.replan.max_delay
+
+    def _plannable(self, start: float) -> dict[str, Forecast]:
+        wanted = self.ledger.wanted(start)
+        return wanted if self._pursuit is None else self._pursuit.left_to_planner(wanted)
 
     def reason_to_plan(self, now: float) -> str | None:
-        if self.first_tour is not None and not self._settings.replan.enabled:
+        """Why a new tour is needed, if one is."""
+        is_needed = self.first_tour is None or self.attempt is Attempt.RESUME
+        if not (is_needed or self._settings.replan.enabled):
             return None
-        wanted, due = self.ledger.wanted(now + self.lead), self.schedule.due()
+        wanted, due = self._plannable(now + self.lead), self.schedule.due()
+        if self._pursuit is not None and self._pursuit.is_under_way(wanted):
+            return None
+        may_look_again = now >= self._planned_at + _SECOND_LOOK
         for name in wanted.keys() - {visit.target for visit in due}:
-            if name not in self._considered or self._differ(self._considered[name], wanted[name]):
+            old = self.ledger.considered.get(name)
+            if old is None or (may_look_again and has_changed(old, wanted[name], self._settings)):
                 return f"target {name!r} is not planned for"
-        if not wanted:
+        latest = self.schedule.latest
+        if self._way_home_due and (latest is None or latest.tour.return_visit is None):
+            return "the way to the end is not planned"
+        if not wanted and not self._way_home_due:
             return None
-        if self.delay > self._settings.replan.max_delay:
+        if self._is_behind:
             return f"the robot is {self.delay:.1f} s behind"
+        if self._has_other_speed and not (due and due[0].is_direct):
+            return "the speed limit has changed"
         spoilt = self._spoilt(due, now)
         return f"target {spoilt[0]!r} has changed" if spoilt else None
-
-    def _differ(self, old: Forecast, new: Forecast) -> bool:
-        if old.target is new.target:
-            return False
-        before, after = old.target, new.target
-        if (before.radius, before.priority) != (after.radius, after.priority):
-            return True
-        closes = after.open_interval[1]
-        if not math.isclose(before.open_interval[1], closes, abs_tol=_WINDOW_CHANGE, rel_tol=0):
-            return True
-        times = np.linspace(after.open_interval[0], min(closes, after.open_interval[0] + 1e6), 5)
-        moved = np.linalg.norm(before.track.position(times) - after.track.position(times), axis=1)
-        doubt = new.margin_rate * np.maximum(times - new.made, 0.0)
-        return bool((moved > self._settings.replan.threshold + doubt).any())
 
     def _spoilt(self, due: Iterable[DueVisit], now: float) -> list[str]:
         """The visits that no longer meet their targets, and that there is time to change."""
@@ -105,147 +198,204 @@ class Mission:
     def _is_sound(self, visit: DueVisit, now: float) -> bool:
         if (forecast := self.ledger.forecasts.get(visit.target)) is None:
             return False
-        replan, shrink = self._settings.replan, self._settings.shrink
-        room = forecast.target.radius - shrink.total + replan.threshold
-        # Changing a visit at the last moment costs a turn, so one that will likely do is kept.
-        if visit.time <= now + replan.commit_time:
-            room += shrink.tracking_tolerance / 2
-        else:  # A far forecast wavers, and is not worth chasing yet.
-            room += forecast.margin_rate * (visit.time - now - replan.commit_time)
-        return visit.distance_to(forecast.target) <= room
+        if self.ledger.is_hit(visit.target):
+            # Leaving a needless visit costs a turn, which is worth it only if the visit is far.
+            return visit.time <= now + self._settings.replan.commit_time
+        if visit.is_direct and self._pursuit and (situation := self._situation(now)):
+            return self._pursuit.has_chance(visit, situation)
+        return is_sound(visit, forecast, now, self._settings)
 
     def earliest_start(self, now: float) -> float | None:
         """When the next tour should take over. None if it is too soon to plan again."""
         earliest, handover = now + self.lead, self.schedule.next_handover
         if now < self._planned_at + self._settings.replan.interval or earliest > handover:
             return None
-        visit = self._next_visit(earliest)
-        if visit is None or self._is_rescuing or self.delay > self._settings.replan.max_delay:
+        start = self._after_kept_visit(now, earliest, handover)
+        for visit in self.ledger.needed(self.schedule.due()):
+            if visit.dwell and visit.time <= start:
+                start = max(start, visit.ends + _JUST_AFTER)
+        return start if start <= handover + _JUST_AFTER else None
+
+    def _after_kept_visit(self, now: float, earliest: float, handover: float) -> float:
+        visit = next((visit for visit in self.schedule.due() if visit.time > earliest), None)
+        if visit is None or self.attempt in (Attempt.RESCUE, Attempt.HOME):
+            return earliest
+        if self._is_behind or (self._has_other_speed and not visit.is_direct):
             return earliest
         # A tour that starts mid-leg allows for a needless turn, and so may lose the leg's target.
-        is_near = visit.time <= now + self._settings.replan.commit_time or self._must_keep_next
-        if is_near and visit.time <= handover and self._is_sound(visit, now):
-            return visit.time + _JUST_AFTER
+        is_near = visit.time <= now + self._settings.replan.commit_time
+        is_kept = is_near or visit.is_direct or self.attempt is Attempt.KEEP_NEXT
+        if is_kept and self.ledger.needed([visit]) and visit.ends <= handover:
+            return visit.ends + _JUST_AFTER if self._is_sound(visit, now) else earliest
         return earliest
 
-    def _next_visit(self, after: float) -> DueVisit | None:
-        return next((visit for visit in self.schedule.due() if visit.time > after), None)
-
     def request(self, now: float, start: float) -> PlanRequest | None:
-        """What to plan from `start` on. None if no target is left for it."""
+        """What to plan from `start` on. None if nothing is left for it."""
         self._planned_at, self._requests = now, self._requests + 1
         due = {visit.target: visit for visit in self.schedule.due()}
-        self._considered = self.ledger.wanted(now)
+        plannable = self._plannable(now)
+        self.ledger.considered = dict(plannable)
         targets, margins, warm_start = [], {}, []
-        for name, forecast in self.ledger.wanted(start).items():
+        for name, forecast in plannable.items():
             visit = due.get(name)
             if visit is not None and visit.time <= start:
+                continue
+            if forecast.target.open_interval[1] < start or self.attempt is Attempt.HOME:
                 continue
             target = self.detours.restricted(forecast.target)
             room = max(target.radius - self._settings.shrink.total, 0.0)
             margin = forecast.margin_at(
                 visit.time if visit else max(start, target.open_interval[0])
             )
-            most = 0.0 if self._is_rescuing else _MOST_MARGIN * room
+            most = 0.0 if self.attempt is Attempt.RESCUE else _MOST_MARGIN * room
             margins[name] = min(margin, max(most, forecast.margin))
             targets.append(target.shifted(-start))
             if visit is not None:
                 warm_start.append(Visit(name, visit.time - start, visit.configuration))
         warm_start.sort(key=lambda visit: visit.time)
-        return PlanRequest(targets, margins, warm_start, self._requests - 1) if targets else None
+        if not targets:
+            self._way_home_due = False  # SHIM
+            self.attempt = Attempt.USUAL
+            return None
+        # Only the default planner repairs tours and skips targets.
+        is_as_asked = self.first_tour is None and self.attempt is not Attempt.RESCUE
+        is_as_asked &= not self._is_live or self.terms.planner not in ("", "auto")
+        deadline = None if self.attempt is Attempt.HOME else self._return_by
+        return PlanRequest(
+            targets,
+            margins,
+            warm_start,
+            self._requests - 1,
+            self.time_limit,
+            self.terms.planner if is_as_asked else "auto",
+            allow_skips=self.terms.allow_skips or not is_as_asked,
+            return_to_start=self._return_by is not None and self._home is None,
+            return_by=None
+            if deadline in (None, math.inf) or self._home
+            else max(deadline - start, 0.0),
+            max_speed=self.max_speed,
+        )
 
     def consider(self, stamped: StampedTour, now: float) -> StampedTour | None:
         """The tour to follow from its stamp on, or None to keep to the present one."""
-        self._planned_at = now
+        self._planned_at, attempt = now, self.attempt
         if self.first_tour is not None and self._return_by is not None:
             stamped = with_return(stamped, self.first_tour.scenario.agent.start, self._return_by)
-        is_taken = self._is_better(stamped, now)
+        old = self.ledger.needed(v for v in self.schedule.due() if v.time > stamped.start_time)
+        is_stale = self._is_behind or self._has_other_speed
+        new = {visit.target for visit in stamped.tour.visits}
+        loses_next = bool(old) and old[0].target not in new and self._is_sound(old[0], now)
+        if loses_next and attempt is Attempt.USUAL and not is_stale:
+            self.attempt, self.ledger.considered = Attempt.KEEP_NEXT, {}
+            return None
+        is_taken = is_stale or self._is_better(stamped, old, now)
         if is_taken:
-            self.replans += self.first_tour is not None
-            self.first_tour, self.delay = self.first_tour or stamped, 0.0
-            self.schedule.add(stamped)
-        due = {visit.target: visit.time for visit in self.schedule.due()}
-        for name, time in due.items():
-            self.ledger.expect(name, time)
+            self._take(stamped)
+        due = {visit.target for visit in self.schedule.due()}
         lost = [skip for skip in stamped.tour.skipped if skip.target not in due]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         for skip in lost:
             self.ledger.give_up(skip.target, self.detours.reason_to_skip(skip))
-        # Before a target is lost, try once more with no margins and no visit kept.
-        self._is_rescuing = is_news and not self._is_rescuing
-        if self._is_rescuing:
-            self._considered = {}
+        self.attempt = Attempt.USUAL
+        if is_news and attempt is not Attempt.RESCUE:
+            self.attempt, self.ledger.considered = Attempt.RESCUE, {}
         return stamped if is_taken else None
 
-    def _is_better(self, stamped: StampedTour, now: float) -> bool:
-        old = [visit for visit in self.schedule.due() if visit.time > stamped.start_time]
-        new = {visit.target for visit in stamped.tour.visits}
-        is_behind = self.delay > self._settings.replan.max_delay
-        loses_next = bool(old) and old[0].target not in new and self._is_sound(old[0], now)
-        self._must_keep_next = loses_next and not (
-            is_behind or self._must_keep_next or self._is_rescuing
-        )
-        if self._must_keep_next:
-            self._considered = {}
-            return False
-        if self.first_tour is None or is_behind or self._spoilt(old, now):
+    def _is_better(self, stamped: StampedTour, old: list[DueVisit], now: float) -> bool:
+        latest = self.schedule.latest
+        is_open_ended = latest is None or latest.tour.return_visit is None
+        if self.first_tour is None or (self._way_home_due and is_open_ended):
             return True
-        priority = {target.id: target.priority for target in stamped.scenario.targets}
+        if self._spoilt((v for v in self.schedule.due() if v.time > stamped.start_time), now):
+            return True
+        targets = {target.id: target for target in stamped.scenario.targets}
+        new = [targets[str(visit.target)] for visit in stamped.tour.visits]
+        return is_worth_more(new, (self.ledger.forecasts[visit.target].target for visit in old))
 
-        def worth(names: Iterable[str | None]) -> list[float]:
-            return sorted((priority.get(str(name), -math.inf) for name in names), reverse=True)
-
-        return worth(new) > worth(visit.target for visit in old)
+    def _take(self, stamped: StampedTour, is_direct: bool = False) -> None:
+        self.replans += self.first_tour is not None
+        self.first_tour, self.delay = self.first_tour or stamped, 0.0
+        self._way_home_due = self._home is not None
+        self.schedule.add(stamped, is_direct)
+        for visit in self.schedule.due():
+            self.ledger.expect(visit.target, visit.time)
 
     def record(self, stamped: StampedTour, outcomes: Iterable[Outcome]) -> None:
         """Take the follower's outcomes of one tour. Those that it has told before are ignored."""
         for outcome in outcomes:
             is_visit = outcome.status in (Status.HIT, Status.MISSED)
             if is_visit and self.schedule.settle(stamped, outcome.target):
-                self.ledger.record(outcome)
-                self._considered.pop(outcome.target, None)
+                planned = next(t for t in stamped.scenario.targets if t.id == outcome.target)
+                self.ledger.record(outcome, planned.shifted(stamped.start_time))
+                self.ledger.considered.pop(outcome.target, None)
                 self._failures = 0
 
-    def ended(self, stamped: StampedTour, fault: Fault | None) -> None:
-        """The follower is done with a tour. Raises `fault` unless another plan may get round it."""
+    def dropped(self, stamped: StampedTour) -> list[DueVisit]:
+        """A tour was stopped on the way. Returns the visits that have to be planned again."""
         lost = self.schedule.remove(stamped)
         self.delay = 0.0
         for unmade in lost:
-            self._considered.pop(unmade.target, None)
+            self.ledger.considered.pop(unmade.target, None)
+        return lost
+
+    def interrupted(self) -> None:
+        """The robot was stopped for a while, and needs a new plan."""
+        self.attempt, self.ledger.considered = Attempt.RESUME, {}
+
+    def ended(self, stamped: StampedTour, fault: Fault | None) -> None:
+        """The follower is done with a tour. Raises `fault` unless another plan may get round it."""
+        is_latest, lost = stamped is self.schedule.latest, self.dropped(stamped)
+        if fault is None and is_latest and stamped.tour.return_visit is not None:
+            self._way_home_due = False
         if fault is None or (fault.code == "PREEMPTED" and len(self.schedule)):
             return
         if fault.code not in _RETRIED_FAULTS:
             raise fault
-        self._count_failure(fault)
+        if lost and lost[0].is_direct:
+            self.ledger.count_miss(lost[0].target)
+        else:
+            self._count_failure(fault)
         if fault.code == "COLLISION":
             self.detours.learn(fault, self._failures, stamped, self.ledger.forecasts)
         if stamped is not self.first_tour:
             self.replans -= 1
         elif not self.schedule and len(lost) == len(stamped.tour.visits):
-            self.first_tour = None
+            self.first_tour, self._way_home_due = None, self.terms.end is not None
 
     def failed(self, fault: Fault) -> None:
         """No plan was found. Raises `fault` if it was to be the first, or that keeps happening."""
-        if self.first_tour is None:
+        is_first = self.first_tour is None
+        if (
+            is_first
+            and self._is_live
+            and self.attempt is not Attempt.RESCUE
+            and fault.code in _NO_TOUR
+        ):
+            self.attempt, self.ledger.considered = Attempt.RESCUE, {}
+        elif is_first:
             raise self.detours.explained(fault)
-        self._count_failure(fault)
+        else:
+            self._count_failure(fault)
+            if fault.code == "INFEASIBLE" and self._way_home_due:
+                self.attempt = Attempt.HOME
 
     def _count_failure(self, fault: Fault) -> None:
         self._failures += 1
-        self._considered = {}
+        self.ledger.considered = {}
         if self._failures >= self._settings.replan.attempts or not self._settings.replan.enabled:
             raise fault
 
     def is_heading_nowhere(self) -> bool:
-        """Whether the robot should stop, since the targets of all its remaining visits are gone."""
-        due = self.schedule.due()
-        is_needed = self._return_by is not None or any(
-            v.target in self.ledger.forecasts for v in due
-        )
-        return bool(due) and not is_needed
+        """Whether the robot should stop, since none of its remaining visits can meet a target."""
+        due, latest = self.schedule.due(), self.schedule.latest
+        if not due or (latest is not None and latest.tour.return_visit is not None):
+            return False
+        now = self.ledger.now
+        return not any(not v.is_direct or self._is_sound(v, now) for v in self.ledger.needed(due))
 
     def final_outcomes(self) -> list[Outcome]:
         """For a mission that ran to its end."""
+        self.ledger.close()
         for name in self.ledger.outcomes:
             self.ledger.give_up(name, "no time was left for it")
         return list(self.ledger.outcomes.values())

@@ -7,10 +7,15 @@ import numpy as np
 
 from irg_planner.agents import iiwa
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import ArmAgent, Target
+from irg_planner.model import Agent, ArmAgent, Target
 
 _ROUNDING = 1e-4
 _ARM_ANGLE = 0.005  # radians
+
+
+def is_open(target: Target, time: float) -> bool:
+    """Whether a visit may begin then."""
+    return any(a - _ROUNDING <= time <= b + _ROUNDING for a, b in target.open_intervals)
 
 
 @dataclass
@@ -22,7 +27,17 @@ class DueVisit:
     configuration: tuple[float, ...]
     position: tuple[float, ...]
     orientation: tuple[float, ...] | None
+    dwell: float = 0.0
+    departure: tuple[float, ...] | None = None
+    """The position when the dwell ends."""
+    is_direct: bool = False
+    """Whether the mission aimed it itself, without the planner."""
     _measured: tuple[Target, float] | None = None
+
+    @property
+    def ends(self) -> float:
+        """When the robot may leave."""
+        return self.time + self.dwell
 
     def distance_to(self, target: Target) -> float:
         """From the target's centre. Infinite outside its window, or at another orientation."""
@@ -31,14 +46,24 @@ class DueVisit:
         return self._measured[1]
 
     def _distance_to(self, target: Target) -> float:
-        opens, closes = target.open_interval
-        if not opens - _ROUNDING <= self.time <= closes + _ROUNDING:
+        if not is_open(target, self.time) or target.dwell > self.dwell:
             return math.inf
         if self.orientation is not None:
             cosine = abs(np.dot(self.orientation, target.track.orientation(self.time)))
             if cosine < math.cos(_ARM_ANGLE / 2):
                 return math.inf
-        return math.dist(self.position, target.track.position(self.time))
+        arrival = math.dist(self.position, target.track.position(self.time))
+        if self.departure is None:
+            return arrival
+        return max(
+            arrival, math.dist(self.departure, target.track.position(self.time + self.dwell))
+        )
+
+
+def _position(agent: Agent, configuration: tuple[float, ...]) -> tuple[float, ...]:
+    if isinstance(agent, ArmAgent):
+        return tuple(iiwa.skeleton(agent, configuration)[0, -1])
+    return configuration[:2]
 
 
 class Schedule:
@@ -50,19 +75,22 @@ class Schedule:
     def __len__(self) -> int:
         return len(self._tours)
 
-    def add(self, stamped: StampedTour) -> None:
+    def add(self, stamped: StampedTour, is_direct: bool = False) -> None:
+        """Take a tour that the robot has been given."""
         targets = {target.id: target for target in stamped.scenario.targets}
-        visits = {}
+        agent, visits = stamped.scenario.agent, {}
         for visit in stamped.tour.visits:
-            assert visit.target is not None
-            position, orientation = visit.configuration[:2], None
-            if isinstance(stamped.scenario.agent, ArmAgent):
-                track = targets[visit.target].track
-                position = tuple(iiwa.skeleton(stamped.scenario.agent, visit.configuration)[0, -1])
-                orientation = tuple(track.orientation(visit.time))
-            time = stamped.start_time + visit.time
-            visits[visit.target] = DueVisit(
-                visit.target, time, visit.configuration, position, orientation
+            target = targets[str(visit.target)]
+            is_arm = isinstance(agent, ArmAgent)
+            visits[target.id] = DueVisit(
+                target.id,
+                stamped.start_time + visit.time,
+                visit.configuration,
+                _position(agent, visit.configuration),
+                tuple(target.track.orientation(visit.time)) if is_arm else None,
+                target.dwell,
+                visit.departure and _position(agent, visit.departure),
+                is_direct,
             )
         self._tours.append((stamped, visits))
 
@@ -85,6 +113,11 @@ class Schedule:
             found[:0] = [visit for visit in visits.values() if visit.time <= end]
             end = min(end, stamped.start_time)
         return found
+
+    @property
+    def latest(self) -> StampedTour | None:
+        """The tour that the robot will end up following."""
+        return self._tours[-1][0] if self._tours else None
 
     @property
     def next_handover(self) -> float:

@@ -21,14 +21,20 @@ class ReplanSettings:
 @dataclass(frozen=True)
 class ObservationSettings:
     radius: float = setting(0.51, "The radius of a target that states none (m).", 0, 1000)
-    history: float = setting(8.0, "The oldest sightings that a fit may use (s).", 0.01, 600)
+    history: float = setting(8.0, "The time over which a target's noise is learnt (s).", 0.01, 600)
     horizon: float = setting(30.0, "How far ahead a target with no window is met (s).", 0.1, 3600)
     timeout: float = setting(5.0, "A target that is unseen this long is withdrawn (s).", 0.1, 3600)
+    memory: float = setting(20.0, "How long an unseen target is waited for (s).", 0, 3600)
+    noise: float = setting(0.0, "The noise of a sighting that states none (m). 0: learn it.", 0, 10)
+    max_spread: float = setting(0.5, "Plans use a prediction until this unsure (m).", 0.001, 1000)
+    evidence_time: float = setting(0.5, "A hit needs a sighting this near in time (s).", 0, 3600)
+    trust_ids: bool = setting(False, "Whether an id always means the same object, and no other.")
+    frames: tuple[str, ...] = setting(("",), "TF frames that are targets. * matches any text.")
 
 
 @dataclass(frozen=True)
 class MissionSettings:
-    frame_id: str = setting("", "The frame that targets must be in. Empty: any.")
+    frame_id: str = setting("", "The frame that targets are put in. Empty: any.")
     time_limit: float = setting(1.0, "The default planning time (s).", 0.001, 86_400)
     start_delay: float = setting(0.5, "From the end of planning to the tour's start (s).", 0, 3600)
     heartbeat_timeout: float = setting(2.0, "When a silent node counts as lost (s).", 0.5, 3600)
@@ -37,3 +43,4 @@ class MissionSettings:
     shrink: Shrink = Shrink()
     replan: ReplanSettings = ReplanSettings()
     observation: ObservationSettings = ObservationSettings()
+    recovery_timeout: float = setting(10.0, "How long a lost pose is waited for (s).", 0, 3600)

@@ -1,20 +1,45 @@
-"""A mission's targets: the goal's own, overlaid by `target_tracks` and `target_observations`."""
+"""A mission's live targets: whole tracks, and sightings in any of the standard messages."""
 
+import fnmatch
+import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from irg_msgs.msg import TargetObservationArray, TargetTrackArray
-from rclpy.qos import qos_profile_sensor_data
+from geometry_msgs.msg import PoseArray
+from irg_msgs.msg import TargetObservation, TargetObservationArray, TargetTrackArray
+from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from visualization_msgs.msg import MarkerArray
 
 from irg_planner.io import ros_messages
-from irg_planner.io.ros_messages import nanoseconds
-from irg_planner.model import InputError, IrgError
+from irg_planner.io import sightings as messages
+from irg_planner.io.ros_messages import nanoseconds, point_from_message, quaternion_from_message
+from irg_planner.model import InputError, IrgError, Transform
 from irg_planner.model.validation import non_negative
-from irg_planner.ros.conversions import stamp_message
+from irg_planner.ros import conversions
+from irg_planner.ros.conversions import header_message, stamp_message
 from irg_planner.ros.faults import require_frame
+from irg_planner.ros.frames import Frames
 from irg_planner.ros.node import LATCHED, IrgNode
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
+
+_SIGHTING_TOPICS = [
+    ("target_observations", TargetObservationArray, messages.OBSERVATIONS),
+    ("target_markers", MarkerArray, messages.MARKERS),
+    ("target_poses", PoseArray, messages.POSES),
+]
+try:
+    from vision_msgs.msg import Detection3DArray
+
+    _SIGHTING_TOPICS.append(("target_detections", Detection3DArray, messages.DETECTIONS))
+except ImportError:
+    pass
+
+_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
+_STATIC_FRAME_PERIOD = 0.1
+_MOST_AHEAD = 1.0  # seconds by which a sighting's clock may be ahead
+_COMPLAINT_KEPT = 5.0  # seconds
 
 
 def forecasts_from_message(array: Any, frame: str, spatial: bool) -> dict[str, Forecast]:
@@ -33,6 +58,7 @@ def forecasts_from_message(array: Any, frame: str, spatial: bool) -> dict[str, F
 
 
 def stamped_now(message: Any, now: int) -> Any:
+    """The message, with `now` in place of a zero stamp."""
     if nanoseconds(message.header.stamp) == 0:
         message.header.stamp = stamp_message(now)
     return message
@@ -41,64 +67,137 @@ def stamped_now(message: Any, now: int) -> Any:
 class LiveTargets:
     """Listens all the time, so that a mission starts with velocities. Bad messages are ignored."""
 
-    def __init__(self, node: IrgNode, settings: MissionSettings, spatial: bool) -> None:
-        self.complaint = ""
-        """What was wrong with the latest message."""
+    def __init__(
+        self, node: IrgNode, settings: MissionSettings, spatial: bool, frames: Frames | None = None
+    ) -> None:
         self._node, self._settings, self._spatial = node, settings, spatial
+        self._frames = frames or Frames(node, settings.frame_id)
+        self._complaints: dict[str, tuple[str, float]] = {}
         self._latest: TargetTrackArray | None = None
         self._is_read = False
         self._tracks: dict[str, Forecast] = {}
         self._predictor = Predictor(settings)
-        # One subscription hears best-effort publishers, and the other a message that was latched.
+        self._named = node.create_publisher(TargetObservationArray, "mission_observations", 50)
         for qos in (qos_profile_sensor_data, LATCHED):
             node.create_subscription(TargetTrackArray, "target_tracks", self._on_tracks, qos)
-        node.create_subscription(
-            TargetObservationArray, "target_observations", self._on_seen, qos_profile_sensor_data
-        )
+        for topic, kind, name in _SIGHTING_TOPICS:
+            node.create_subscription(kind, topic, self._reader(topic, name), _STREAM)
+        self._patterns = [each.lstrip("/") for each in settings.observation.frames if each]
+        self._static_links: dict[str, Any] = {}
+        if self._patterns:
+            if not self._frames.has_tf:
+                raise InputError("parameter observation.frames needs the tf2_ros package")
+            self._frames.on_links = self._on_links
+            node.watch(self._see_static_frames, _STATIC_FRAME_PERIOD)
+
+    @property
+    def complaint(self) -> str:
+        """What is wrong with the latest tracks, or was wrong with recent sightings."""
+        now = self._node.now()
+        return "; ".join(text for text, until in self._complaints.values() if now < until)
+
+    def _complain(self, topic: str, error: IrgError) -> None:
+        until = math.inf if topic == "target_tracks" else self._node.now() + _COMPLAINT_KEPT
+        self._complaints[topic] = f"ignored on {topic}: {error}", until
+        self._node.get_logger().warning(self._complaints[topic][0], throttle_duration_sec=5.0)
 
     def _on_tracks(self, message: TargetTrackArray) -> None:
-        self._latest, self._is_read = stamped_now(message, self._node.now_ns()), False
+        def take(pose: Transform | None) -> None:
+            self._frames.move_tracks(message, pose)
+            self._latest, self._is_read = message, False
+
+        def refuse(error: IrgError) -> None:
+            self.forecasts()
+            self._latest = None
+            self._complain("target_tracks", error)
+
+        stamped_now(message, self._node.now_ns())
+        self._frames.place("targets", message.header, take, refuse)
 
     def forget_superseded(self) -> None:
         """A new mission must not fall back on old tracks because the latest are bad."""
         self._tracks, self._is_read = {}, False
 
-    def _on_seen(self, message: TargetObservationArray) -> None:
-        now = self._node.now()
-        time = nanoseconds(message.header.stamp) / 1e9 or now
-        try:
-            require_frame("observations", message.header.frame_id, self._settings.frame_id)
-            if abs(time - now) > self._settings.observation.timeout:
-                raise InputError(f"header.stamp is {time - now:+,.1f} s from this node's clock")
-        except IrgError as error:
-            self._complain("target_observations", error)
-            return
-        self._predictor.forget_unseen(now)
-        for seen in message.observations:
-            try:
-                self._predictor.see(self._sighting(seen, time))
-            except InputError as error:
-                self._complain("target_observations", error)
+    def _reader(self, topic: str, kind: str) -> Any:
+        def read(message: Any) -> None:
+            for header, sightings in messages.sightings_in(message, kind, self._node.now()):
+                self._place(topic, header, sightings)
 
-    def _sighting(self, seen: Any, time: float) -> Sighting:
-        return Sighting(
-            seen.id,
-            time,
-            ros_messages.point_from_message(seen.position)[: 3 if self._spatial else 2],
-            ros_messages.quaternion_from_message(seen.orientation) if self._spatial else None,
-            seen.radius,
-            nanoseconds(seen.opens) / 1e9 or -math.inf,
-            nanoseconds(seen.closes) / 1e9 or math.inf,
-            seen.priority,
-        )
+        return read
+
+    def _on_links(self, links: list[Any], is_static: bool) -> None:
+        """A frame that is a target is sighted in its parent."""
+        groups: dict[tuple[int, str], list[Any]] = {}
+        for link in links:
+            name = link.child_frame_id.lstrip("/")
+            if not any(fnmatch.fnmatchcase(name, pattern) for pattern in self._patterns):
+                continue
+            if is_static:
+                link.header.stamp, self._static_links[name] = stamp_message(0), link
+            groups.setdefault((nanoseconds(link.header.stamp), link.header.frame_id), []).append(
+                link
+            )
+        for (stamp, _), group in groups.items():
+            time = stamp / 1e9 or self._node.now()
+            self._place("TF", group[0].header, [_sighted_frame(link, time) for link in group])
+
+    def _see_static_frames(self) -> None:
+        self._on_links(list(self._static_links.values()), True)
+
+    def _place(self, topic: str, header: Any, sightings: list[Sighting]) -> None:
+        complain = functools.partial(self._complain, topic)
+        age = self._node.now() - sightings[0].time
+        if not -_MOST_AHEAD <= age <= self._settings.observation.timeout:
+            complain(InputError(f"header.stamp is {-age:+,.1f} s from this node's clock"))
+        else:
+            see = functools.partial(self._see, topic, sightings)
+            self._frames.place("sightings", header, see, complain)
+
+    def _see(self, topic: str, sightings: list[Sighting], pose: Transform | None) -> None:
+        usable = []
+        for seen in sightings:
+            try:
+                seen.check()
+                usable.append(seen)
+            except InputError as error:
+                self._complain(topic, error)
+        if pose is not None:
+            usable = messages.placed(usable, pose.position, pose.orientation)
+        if not self._spatial:
+            usable = [seen.on_the_floor() for seen in usable]
+        elif any(seen.orientation is None for seen in usable):
+            raise InputError("the arm needs an orientation with each sighting")
+        names = self._predictor.see_all(usable)
+        if names and self._named.get_subscription_count():
+            self._named.publish(self._named_message(names, usable))
+
+    def _named_message(self, names: Sequence[str], sightings: Sequence[Sighting]) -> Any:
+        """The sightings in this node's frame, under the ids of the mission's outcomes."""
+        header = header_message(round(sightings[0].time * 1e9), self._settings.frame_id)
+        observations = [
+            TargetObservation(
+                id=name,
+                position=conversions.point_message(seen.position),
+                orientation=conversions.quaternion_message(seen.orientation or (0, 0, 0, 1)),
+                radius=seen.radius or self._settings.observation.radius,
+                opens=conversions.stamp_after(0, seen.opens if math.isfinite(seen.opens) else 0),
+                closes=conversions.stamp_after(0, seen.closes if math.isfinite(seen.closes) else 0),
+                priority=seen.priority,
+                dwell=seen.dwell,
+                prize=seen.prize,
+            )
+            for name, seen in zip(names, sightings, strict=True)
+        ]
+        return TargetObservationArray(header=header, observations=observations)
 
     def forecasts(self) -> dict[str, Forecast]:
+        """Every live target. A track outranks the sightings of the same id."""
         if (message := self._latest) is not None and not self._is_read:
             self._is_read = True
             try:
                 frame = self._settings.frame_id
                 self._tracks = forecasts_from_message(message, frame, self._spatial)
-                self.complaint = ""
+                self._complaints.pop("target_tracks", None)
             except IrgError as error:
                 self._complain("target_tracks", error)
         now, rate = self._node.now(), self._settings.replan.margin_rate
@@ -109,9 +208,11 @@ class LiveTargets:
             try:
                 predicted[name] = self._predictor.forecast(name)
             except InputError as error:
-                self._complain("target_observations", error)
+                self._complain("sightings", error)
         return predicted | tracked
 
-    def _complain(self, topic: str, error: IrgError) -> None:
-        self.complaint = f"ignored on {topic}: {error}"
-        self._node.get_logger().warning(self.complaint, throttle_duration_sec=5.0)
+
+def _sighted_frame(link: Any, time: float) -> Sighting:
+    shift, turn = link.transform.translation, link.transform.rotation
+    name = link.child_frame_id.lstrip("/")
+    return Sighting(name, time, point_from_message(shift), quaternion_from_message(turn))

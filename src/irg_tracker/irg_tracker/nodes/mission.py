@@ -7,27 +7,33 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from irg_msgs.action import RunMission
-from irg_msgs.msg import Report
+from irg_msgs.msg import Report, TargetOutcome
+from std_srvs.srv import Trigger
 
 from irg_planner.io import ros_messages
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
-from irg_planner.model import InputError
-from irg_planner.model.validation import finite_number, non_negative
+from irg_planner.model import InputError, Transform
+from irg_planner.model.scenario import OBJECTIVES
+from irg_planner.model.validation import finite_number, non_negative, vector
 from irg_planner.planners import registry
 from irg_planner.ros.clocks import require_current
 from irg_planner.ros.conversions import header_message, stamp_message
 from irg_planner.ros.error_fields import fill_error
 from irg_planner.ros.faults import Fault
+from irg_planner.ros.frames import Frames
 from irg_planner.ros.goals import Goal, GoalServer
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
 from irg_planner.ros.planner_settings import AgentGroup, completed_agent
 from irg_planner.ros.shrink import require_room
-from irg_tracker.execution import Status
+from irg_tracker.execution import Outcome, Status
+from irg_tracker.mission.executive import State
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.diagnostics import Diagnostics, Health
 from irg_tracker.nodes.live_targets import LiveTargets, forecasts_from_message, stamped_now
 from irg_tracker.nodes.messages import outcome_messages
+from irg_tracker.nodes.mission_base import BaseListener
 from irg_tracker.nodes.mission_run import MissionRun, Peers
 
 _REVIEW_PERIOD = 0.1
@@ -44,12 +50,9 @@ class _Job:
     """Whether their times are to count from the moment that the planner is up."""
     accepted: float = field(default_factory=time.monotonic)
     has_begun: bool = False
-    busy_at: float = math.inf
     fed_back: float = -math.inf
-
-    @property
-    def is_live(self) -> bool:
-        return self.goal.request.live or not self.own
+    told: dict[str, tuple[Outcome, TargetOutcome]] = field(default_factory=dict)
+    """The outcomes' messages, which a long mission has too many of to build anew each time."""
 
 
 class MissionNode(IrgNode):
@@ -60,33 +63,59 @@ class MissionNode(IrgNode):
         self._is_spatial = self._agent.type == "arm"
         self._job: _Job | None = None
         self._reviewed = 0.0
-        self._live = LiveTargets(self, self._settings, self._is_spatial)
+        self._stopping: MissionRun | None = None
+        """The mission before this one, until the follower has ended its tours."""
+        self._frames = Frames(self, self._settings.frame_id)
+        self._live = LiveTargets(self, self._settings, self._is_spatial, self._frames)
+        is_base = self._agent.type == "point"
+        self._base = BaseListener(self, self._agent, self._on_pose) if is_base else None
         self._peers = Peers(self)
         self._report = self.create_publisher(Report, "mission_report", LATCHED)
         self._diagnostics = Diagnostics(self, self._health)
         self.watch(self._review)
+        self.create_service(Trigger, "pause_mission", self._on_pause)
+        self.create_service(Trigger, "resume_mission", self._on_resume)
         self._server = GoalServer(self, RunMission, "run_mission", self._on_goal, self._on_cancel)
 
     def _on_goal(self, goal: Goal) -> None:
+        def refuse(fault: Fault) -> None:
+            self.get_logger().warning(f"Refused a goal: {fault}")
+            goal.finish(fault)
+
+        self._check_options(goal.request)
+        header = goal.request.targets.header
+        self._frames.place("targets", header, lambda pose: self._accept(goal, pose), refuse)
+
+    def _accept(self, goal: Goal, pose: Transform | None) -> None:
+        if goal.ended.done():
+            return
         request = goal.request
-        self._check_options(request)
+        self._frames.move_tracks(request.targets, pose)
         restamp = nanoseconds(request.targets.header.stamp) == 0
         own = self._read_targets(stamped_now(request.targets, self.now_ns()))
+        base = None if self._base is None else self._base.base_for(request)
         self._end(Fault("PREEMPTED", "a newer mission took over"))
-        self._job = _Job(goal, MissionRun(self, self._peers, self._settings, request), own, restamp)
+        run = MissionRun(self, self._peers, self._settings, request, base)
+        self._job = _Job(goal, run, own, restamp)
 
     def _check_options(self, request: Any) -> None:
         """Refuse now what the planner would refuse later, when the last mission is gone."""
         options = request.options
         if request.agent.type not in ("", self._agent.type):
             raise InputError(f"agent.type must be {self._agent.type} for this robot, or empty")
-        ros_messages.agent_from_message(completed_agent(request.agent, self._agent))
+        agent = ros_messages.agent_from_message(completed_agent(request.agent, self._agent))
         registry.resolve(options.planner or "auto")
         non_negative("time_limit", options.time_limit)
         bounds_from_message(options.bounds)
         finite_number("linger", request.linger)
-        if nanoseconds(options.return_by) and not options.return_to_start:
-            raise InputError("return_by needs return_to_start to be true")
+        if options.objective not in ("", *OBJECTIVES):
+            raise InputError(f"objective must be length or time, not {options.objective!r}")
+        if len(options.end):
+            vector("end", options.end, len(agent.start))
+            if options.return_to_start:
+                raise InputError("give end or return_to_start, not both")
+        elif nanoseconds(options.return_by) and not options.return_to_start:
+            raise InputError("return_by needs return_to_start to be true, or an end")
 
     def _read_targets(self, array: Any) -> dict[str, Forecast]:
         own = forecasts_from_message(array, self._settings.frame_id, self._is_spatial)
@@ -96,13 +125,39 @@ class MissionNode(IrgNode):
             require_current([forecast.target for forecast in own.values()], self.now())
         return own
 
-    def _on_cancel(self, _goal: Goal) -> None:
-        self._end(Fault("CANCELED", "the goal was cancelled"))
+    def _on_cancel(self, goal: Goal) -> None:
+        cancelled = Fault("CANCELED", "the goal was cancelled")
+        if self._job is not None and self._job.goal is goal:
+            self._end(cancelled)
+        goal.finish(cancelled)
+
+    def _on_pause(self, _request: Any, response: Any) -> Any:
+        if self._job is not None:
+            self._job.run.executive.pause()
+        return self._answered(response)
+
+    def _on_resume(self, _request: Any, response: Any) -> Any:
+        if self._job is not None:
+            self._job.run.executive.resume()
+        return self._answered(response)
+
+    def _answered(self, response: Any) -> Any:
+        response.success = self._job is not None
+        response.message = self._phase() if response.success else "no mission is running"
+        return response
 
     def on_fault(self, fault: Fault) -> None:
+        if fault.code == "NO_TARGETS" and self._live.complaint:
+            fault = Fault(fault.code, f"{fault} ({self._live.complaint})", fault.targets)
         if self._job is not None and fault.code != "SHUTDOWN":
             self.get_logger().error(f"The mission failed: {fault}")
         self._end(fault)
+
+    def _on_pose(self, pose: BasePose) -> None:
+        if (job := self._job) is not None:
+            job.run.mission.ledger.evidence.whereabouts.add(pose)
+            if job.has_begun and job.run.mission.terms.live:
+                self._review()  # Poses keep pace with a simulated clock, however fast it runs.
 
     def _review(self) -> None:
         job, now = self._job, self.now()
@@ -111,22 +166,26 @@ class MissionNode(IrgNode):
         job.run.require_peers()
         if abs(now - self._reviewed) < _REVIEW_PERIOD:
             return
-        self._reviewed, mission = now, job.run.mission
-        mission.know(job.own | self._live.forecasts() if job.is_live else job.own, now)
-        if job.run.review(now):
-            job.busy_at = now
-        elif self._is_over(job, now):
+        self._reviewed, mission, executive = now, job.run.mission, job.run.executive
+        if self._base is not None:
+            mission.speed_limit = self._base.speed_limit
+            job.run.frame = self._base.frame or job.run.frame
+        executive.review(job.own | self._live.forecasts() if mission.terms.live else job.own, now)
+        if executive.state is State.ENDED:
             self._end(None)
-        if now - job.fed_back >= _FEEDBACK_PERIOD:
+        elif now - job.fed_back >= _FEEDBACK_PERIOD:
             self._feed_back(job, now)
 
     def _begin(self, job: _Job) -> bool:
-        """Wait for the other nodes, which may be starting up."""
+        """Wait for the other nodes, which may be starting up, and for the last tour to end."""
+        waited, earlier = time.monotonic() - job.accepted, self._stopping
+        if earlier and earlier.is_following and waited < self._settings.heartbeat_timeout:
+            return False
+        self._stopping = None
         lost = self._peers.absence()
         # Tracks that count from now would be stamped 0, and be over when the clock arrives.
         if lost is None and self.now_ns() == 0:
             lost = Fault("NOT_READY", "use_sim_time is true, but nothing has arrived on /clock")
-        waited = time.monotonic() - job.accepted
         if lost is not None:
             if waited > self._settings.startup_timeout:
                 raise lost
@@ -141,37 +200,18 @@ class MissionNode(IrgNode):
         job.has_begun, self._reviewed = True, -math.inf
         return True
 
-    def _is_over(self, job: _Job, now: float) -> bool:
-        linger = job.goal.request.linger
-        if not job.is_live:
-            return True
-        if linger < 0:
-            return False
-        if job.run.mission.ledger.outcomes:
-            job.busy_at = min(job.busy_at, now)
-            return now - job.busy_at >= linger
-        if time.monotonic() - job.accepted > max(linger, self._settings.targets_timeout):
-            detail = f" ({self._live.complaint})" if self._live.complaint else ""
-            raise Fault(
-                "NO_TARGETS",
-                "the goal has no tracks, and none came on target_tracks or target_observations"
-                + detail,
-            )
-        return False
-
     def _phase(self) -> str:
-        run = self._job and self._job.run
-        if run and run.is_following:
-            return "following"
-        return "planning" if run and run.is_planning else "idle"
+        return "idle" if self._job is None else self._job.run.executive.phase
 
     def _feed_back(self, job: _Job, now: float) -> None:
         job.fed_back, mission = now, job.run.mission
-        settled = (o for o in mission.ledger.outcomes.values() if o.status != Status.PENDING)
+        settled = [o for o in mission.ledger.outcomes.values() if o.status != Status.PENDING]
+        news = [o for o in settled if o.target not in job.told or job.told[o.target][0] is not o]
+        job.told |= {o.target: (o, m) for o, m in zip(news, outcome_messages(news), strict=True)}
         feedback = RunMission.Feedback(
             phase=self._phase(),
             next_target=job.run.next_target,
-            outcomes=outcome_messages(settled),
+            outcomes=[job.told[outcome.target][1] for outcome in settled],
             replans=mission.replans,
         )
         job.goal.feed_back(feedback)
@@ -181,11 +221,12 @@ class MissionNode(IrgNode):
         if job is None:
             return
         job.run.close()
+        self._stopping = job.run if job.run.is_following else self._stopping
         mission, first = job.run.mission, job.run.mission.first_tour
         outcomes = mission.ledger.outcomes.values() if fault else mission.final_outcomes()
         fields = {
             "outcomes": outcome_messages(outcomes),
-            "planned_cost": first.tour.cost if first else 0.0,
+            "planned_cost": first.tour.stated_length if first else 0.0,
             "executed_cost": job.run.executed_cost,
         }
         job.goal.finish(fault, replans=mission.replans, **fields)

@@ -1,6 +1,7 @@
-"""One `run_mission` goal: carries a `Mission`'s decisions to the planner and the follower."""
+"""One `run_mission` goal: carries its `Executive`'s calls to the planner and the follower."""
 
 import copy
+import dataclasses
 import functools
 import math
 import time
@@ -18,8 +19,10 @@ from irg_planner.ros.error_fields import fault_in
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.heartbeat import Heartbeat
 from irg_planner.ros.node import IrgNode
-from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.executive import Executive, State
+from irg_tracker.mission.mission import Mission, PlanRequest
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.nodes.messages import outcome_from_message
 
 _RECENT = 1.5  # seconds
@@ -51,151 +54,163 @@ def _follower_lost() -> Fault:
     return Fault("FOLLOWER_LOST", "the node that offers follow_tour is not answering")
 
 
+def _mission_of(request: Any, settings: MissionSettings, base: Base | None) -> Mission:
+    options = request.options
+    terms = Terms(
+        request.live or not request.targets.tracks,
+        request.linger,
+        options.allow_skips,
+        options.planner,
+        options.objective,
+        tuple(options.end) or None,
+        base,
+    )
+    return_by = nanoseconds(options.return_by) / 1e9 or math.inf
+    has_end = options.return_to_start or terms.end is not None
+    time_limit = options.time_limit or settings.time_limit
+    return Mission(settings, time_limit, return_by if has_end else None, terms)
+
+
 class MissionRun:
-    """Its callbacks raise `Fault` to end the mission, and do nothing once it is closed."""
+    """The `Links` of one mission. Its callbacks raise `Fault` to end it."""
 
     def __init__(
-        self, node: IrgNode, peers: Peers, settings: MissionSettings, request: Any
+        self,
+        node: IrgNode,
+        peers: Peers,
+        settings: MissionSettings,
+        request: Any,
+        base: Base | None = None,
     ) -> None:
         self._node, self._peers, self._settings, self._request = node, peers, settings, request
-        options = request.options
-        return_by = nanoseconds(options.return_by) / 1e9 or math.inf
-        self.mission = Mission(
-            settings,
-            options.time_limit or settings.time_limit,
-            return_by if options.return_to_start else None,
-        )
-        self.is_planning = False
+        self.mission = _mission_of(request, settings, base)
+        self.executive = Executive(self.mission, settings, self)
         self.next_target = ""
-        self._planning: Call | None = None
+        self.frame = settings.frame_id
+        """That of the follower's tours, once it has named it."""
+        self._question = 0
+        """The number of the one question whose answer is wanted."""
         self._asked = 0.0
+        self._planning: Call | None = None
+        self._planned: tuple[Any, StampedTour | Fault | None] = None, None
+        """The latest plan, as a message and as it was read."""
         self._following: dict[int, Call] = {}
         self._costs: dict[int, float] = {}
         self._earlier_cost = 0.0
-        self._is_closed = self._is_abandoning = False
 
     @property
     def is_following(self) -> bool:
+        """Whether the follower has yet to end a tour of this mission."""
         return bool(self._following)
 
     @property
     def executed_cost(self) -> float:
+        """The path length of all its tours so far."""
         return self._earlier_cost + sum(self._costs.values())
 
     def begin(self) -> None:
+        """Rely on the peers that are there now."""
         self._peers.planner_heart.expect()
         self._peers.follower_heart.expect()
 
     def require_peers(self) -> None:
+        """Raise a `Fault` if the planner or the follower has died."""
         timeout, peers, planning = self._settings.heartbeat_timeout, self._peers, self._planning
         if peers.planner_heart.is_lost(timeout) or (planning and planning.is_unanswered(timeout)):
             raise _planner_lost()
-        is_predicting = self.is_planning and planning is None
+        is_locating = self.executive.state is State.LOCATING
         if (
             peers.follower_heart.is_lost(timeout)
             or any(call.is_unanswered(timeout) for call in self._following.values())
-            or (is_predicting and time.monotonic() - self._asked > timeout)
+            or (is_locating and time.monotonic() - self._asked > timeout)
         ):
             raise _follower_lost()
 
     def close(self) -> None:
         """Stop the robot and the planner."""
-        self._is_closed = True
-        for call in (*self._following.values(), self._planning):
-            if call is not None:
-                call.cancel()
+        self.executive.end()
 
-    def _while_open(self, callback: Callable[..., None], *first: Any) -> Callable[[Any], None]:
-        bound = functools.partial(callback, *first)
-        return lambda last: None if self._is_closed else bound(last)
+    def _unless_withdrawn(self, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        question = self._question
+        return lambda answer: callback(answer) if question == self._question else None
 
-    def review(self, now: float) -> bool:
-        """Plan if there is reason to. Returns whether anything is left to do."""
-        if self.is_planning:
-            return True
-        reason = self.mission.reason_to_plan(now)
-        if reason is None:
-            self._abandon_needless_tours()
-            return self.is_following
-        if not self._is_abandoning and (earliest := self.mission.earliest_start(now)) is not None:
-            self._node.get_logger().debug(f"Planning, because {reason}")
-            self.is_planning, self._asked = True, time.monotonic()
-            question = PredictState.Request(earliest=conversions.stamp_after(0, earliest))
-            answer = self._peers.predictor.call_async(question)
-            answer.add_done_callback(self._while_open(self._on_predicted))
-        return True
+    def withdraw(self) -> None:
+        self._question += 1
+        if self._planning is not None:
+            self._planning.cancel()
+            self._planning = None
 
-    def _abandon_needless_tours(self) -> None:
-        if self.mission.is_heading_nowhere():
-            self._is_abandoning = True
-            for call in self._following.values():
-                call.cancel()
+    def locate(self, earliest: float) -> None:
+        self._asked = time.monotonic()
+        question = PredictState.Request(earliest=conversions.stamp_after(0, earliest))
+        answer = self._peers.predictor.call_async(question)
+        answer.add_done_callback(self._unless_withdrawn(self._on_located))
 
-    def _on_predicted(self, answer: Any) -> None:
-        state, mission = answer.result(), self.mission
-        if (fault := fault_in(state)) is not None:
-            raise fault
-        epoch = nanoseconds(state.header.stamp)
-        if (request := mission.request(self._node.now(), epoch / 1e9)) is None:
-            self.is_planning = False
-            return
+    def _on_located(self, answer: Any) -> None:
+        state = answer.result()
+        self.frame = state.header.frame_id or self.frame
+        start = nanoseconds(state.header.stamp), tuple(state.configuration)
+        self.executive.located(fault_in(state) or start, self._node.now())
+
+    def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
+        agent, options = copy.copy(self._request.agent), copy.copy(self._request.options)
+        agent.start, agent.max_speed = start, request.max_speed or agent.max_speed
+        avoided = conversions.keep_out_messages(self.mission.detours.keep_out)
+        agent.keep_out = [*agent.keep_out, *avoided]
+        for name in ("time_limit", "planner", "allow_skips", "objective", "return_to_start"):
+            setattr(options, name, getattr(request, name))
+        options.seed ^= request.seed_offset
+        options.end, options.return_by = list(request.end or ()), conversions.stamp_message(0)
+        if request.return_by is not None:
+            options.return_by = conversions.stamp_after(epoch, request.return_by)
         goal = PlanTour.Goal(
-            targets=conversions.tracks_message(
-                request.targets, epoch, state.header.frame_id, request.margins
-            ),
-            agent=copy.copy(self._request.agent),
-            options=copy.copy(self._request.options),
-            start_stamp=state.header.stamp,
+            targets=conversions.tracks_message(request.targets, epoch, self.frame, request.margins),
+            agent=agent,
+            options=options,
+            start_stamp=conversions.stamp_message(epoch),
+            urgent=True,
         )
-        goal.agent.start, goal.options.time_limit = state.configuration, mission.time_limit
-        avoided = conversions.keep_out_messages(mission.detours.keep_out)
-        goal.agent.keep_out = [*goal.agent.keep_out, *avoided]
-        goal.options.seed ^= request.seed_offset
         goal.warm_start.visits = [conversions.visit_message(v, epoch) for v in request.warm_start]
-        if mission.first_tour is not None:
-            # Only the default planner repairs tours and skips targets.
-            goal.options.planner, goal.options.allow_skips = "auto", True
-            goal.options.return_to_start = False
-            goal.options.return_by = conversions.stamp_message(0)
-        self._planning = Call(self._peers.planner, goal, self._while_open(self._on_planned))
+        self._planning = Call(self._peers.planner, goal, self._unless_withdrawn(self._on_planned))
 
     def _on_planned(self, result: Any) -> None:
-        self.is_planning, self._planning, mission = False, None, self.mission
-        if (fault := fault_in(result)) is not None:
-            mission.failed(fault)
-            return
-        planned = tour_from_message(result.tour)
-        if (stamped := mission.consider(planned, self._node.now())) is None:
-            return
-        goal = FollowTour.Goal(
-            tour=result.tour if stamped is planned else conversions.tour_message(stamped),
-            handover=self.is_following,
-            supervised=True,
-        )
+        self._planning, fault = None, fault_in(result)
+        self._planned = result.tour, fault or tour_from_message(result.tour)
+        self.executive.planned(self._planned[1], self._node.now())
+
+    def follow(self, stamped: StampedTour, handover: bool) -> None:
+        message, planned = self._planned
+        if stamped is not planned:
+            message = conversions.tour_message(dataclasses.replace(stamped, frame=self.frame))
+        patience = self._settings.recovery_timeout if self.mission.terms.base else 0.0
         self._following[id(stamped)] = Call(
             self._peers.follower,
-            goal,
-            self._while_open(self._on_followed, stamped),
-            self._while_open(self._on_progress, stamped),
+            FollowTour.Goal(
+                tour=message, handover=handover, supervised=True, pose_patience=patience
+            ),
+            functools.partial(self._on_followed, stamped),
+            functools.partial(self._on_progress, stamped),
         )
 
+    def stop(self) -> None:
+        for call in self._following.values():
+            call.cancel()
+
     def _on_progress(self, stamped: StampedTour, feedback: Any) -> None:
-        if id(stamped) in self._following:
-            self.mission.record(stamped, map(outcome_from_message, feedback.outcomes))
-            is_last_tour = len(self.mission.schedule) == 1
-            self.mission.delay = feedback.delay if is_last_tour else 0.0
+        if id(stamped) in self._following and self.executive.state is not State.ENDED:
             self.next_target = feedback.next_target
             self._costs[id(stamped)] = feedback.executed_cost
+            outcomes = map(outcome_from_message, feedback.outcomes)
+            self.executive.progressed(stamped, outcomes, feedback.delay, feedback.phase)
 
     def _on_followed(self, stamped: StampedTour, result: Any) -> None:
         del self._following[id(stamped)]
+        if self.executive.state is State.ENDED:
+            return
         self._costs.pop(id(stamped), None)
         self._earlier_cost += result.executed_cost
-        self.mission.record(stamped, map(outcome_from_message, result.outcomes))
-        fault = fault_in(result)
-        if fault is not None and fault.code == "CANCELED" and self._is_abandoning:
-            fault = None
-        elif fault is not None and fault.code != "PREEMPTED":
+        self.next_target = self.next_target if self._following else ""
+        if (fault := fault_in(result)) is not None and fault.code not in ("PREEMPTED", "CANCELED"):
             self._node.get_logger().warning(f"A tour ended early: {fault}")
-        self._is_abandoning &= self.is_following
-        self.mission.ended(stamped, fault)
+        outcomes = map(outcome_from_message, result.outcomes)
+        self.executive.followed(stamped, outcomes, fault, self._node.now())

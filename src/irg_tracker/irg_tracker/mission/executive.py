@@ -1,0 +1,244 @@
+"""A mission's states, and what moves it between them. It knows nothing of ROS.
+
+The mission node and the in-process simulation both run this, each with `Links` of its own.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from enum import Enum, auto
+from typing import Protocol
+
+from irg_planner.io.ros_messages import StampedTour
+from irg_planner.ros.faults import Fault
+from irg_tracker.execution import Outcome, Status
+from irg_tracker.mission.forecast import SETTLING_TIME, Forecast
+from irg_tracker.mission.mission import Attempt, Mission, PlanRequest
+from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.whereabouts import BasePose
+
+_LONGEST_SETTLING = 10.0  # seconds for which a robot may be too busy to say where it will rest
+_DISPLACED = 1.0  # metres from its last pose, beyond which a robot has not merely rolled on
+_BLIND = "blind"  # the phase of a follower that keeps its tour, and waits for its pose
+
+
+class State(Enum):
+    IDLE = auto()
+    """The robot stands, and the mission waits for targets."""
+    LOCATING = auto()
+    """The follower has been asked where the next tour can start. The robot may be driving."""
+    PLANNING = auto()
+    """The planner is at work. The robot may be driving."""
+    FOLLOWING = auto()
+    STOPPING = auto()
+    """The tours have been cancelled, and have yet to end."""
+    RECOVERING = auto()
+    """The robot has stopped because its pose is missing."""
+    PAUSED = auto()
+    ENDED = auto()
+
+
+class Links(Protocol):
+    """How a mission reaches the planner and the follower. Answers come later, never in the call."""
+
+    def locate(self, earliest: float) -> None:
+        """Ask where a tour can start, for `Executive.located`."""
+
+    def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
+        """Ask for a tour from `start` at `epoch`, for `Executive.planned`."""
+
+    def withdraw(self) -> None:
+        """Drop the open question of either kind. Its answer must not be passed on."""
+
+    def follow(self, stamped: StampedTour, handover: bool) -> None:
+        """Send a tour, for `Executive.progressed` and `Executive.followed`."""
+
+    def stop(self) -> None:
+        """Cancel every tour. Each still ends through `Executive.followed`."""
+
+
+class Executive:
+    """Call `review` about ten times a second. Any method may raise the `Fault` that ends it all."""
+
+    def __init__(self, mission: Mission, settings: MissionSettings, links: Links) -> None:
+        self.mission = mission
+        self.state = State.IDLE
+        self._settings, self._links = settings, links
+        self._began = self._quiet_since = self._troubled_since = math.inf
+        self._outage: tuple[Fault, BasePose] | None = None
+        """How the pose was lost, and the last one before that."""
+        self._driven: StampedTour | None = None
+
+    @property
+    def phase(self) -> str:
+        """The state as the action's feedback tells it."""
+        if self.state in (State.RECOVERING, State.PAUSED):
+            return self.state.name.lower()
+        if self.mission.schedule:
+            return "following"
+        return "planning" if self.state in (State.LOCATING, State.PLANNING) else "idle"
+
+    def review(self, forecasts: Mapping[str, Forecast], now: float) -> list[Outcome]:
+        """Take the latest targets and act on them. Returns the hits that no tour has made."""
+        mission = self.mission
+        self._began = min(self._began, now)
+        if mission.schedule or self.state in (State.RECOVERING, State.PAUSED):
+            self._quiet_since = now
+        self._quiet_since = min(self._quiet_since, now)
+        hits = mission.know(forecasts, now)
+        if self.state is State.RECOVERING:
+            self._await_pose(now)
+        elif self.state not in (State.STOPPING, State.PAUSED, State.ENDED):
+            self._decide(now)
+        return hits
+
+    def _decide(self, now: float) -> None:
+        mission, is_following = self.mission, bool(self.mission.schedule)
+        if (direct := mission.pursue(now)) is not None:
+            self._enter(State.FOLLOWING)
+            self._links.follow(direct, is_following)
+        elif self.state in (State.LOCATING, State.PLANNING):
+            return
+        elif mission.is_heading_nowhere():
+            self._stop(State.STOPPING)
+        elif mission.reason_to_plan(now) is None:
+            self._end_if_over(now)
+        elif (earliest := mission.earliest_start(now)) is not None:
+            self.state = State.LOCATING
+            self._links.locate(earliest)
+
+    def _enter(self, state: State) -> None:
+        if self.state in (State.LOCATING, State.PLANNING):
+            self._links.withdraw()
+        self.state = state
+
+    def _carry_on(self) -> None:
+        self._enter(State.FOLLOWING if self.mission.schedule else State.IDLE)
+
+    def _stop(self, state: State) -> None:
+        self._enter(state)
+        self._links.stop()
+
+    def located(self, answer: tuple[int, tuple[float, ...]] | Fault, now: float) -> None:
+        """The stamp and the configuration at which the next tour can start."""
+        self._carry_on()
+        if isinstance(answer, Fault):
+            self._bear(answer, now)
+            return
+        self._troubled_since = math.inf
+        epoch, start = answer
+        if (request := self.mission.request(now, epoch / 1e9)) is not None:
+            self.state = State.PLANNING
+            self._links.plan(request, epoch, start)
+
+    def planned(self, answer: StampedTour | Fault, now: float) -> None:
+        """The planner's tour, or why there is none."""
+        mission, is_following = self.mission, bool(self.mission.schedule)
+        if isinstance(answer, Fault):
+            mission.failed(answer)
+        elif (stamped := mission.consider(answer, now)) is not None:
+            self._links.follow(stamped, is_following)
+        self._carry_on()
+        # Targets that keep changing would always give a reason to plan, however hopeless.
+        if not isinstance(answer, Fault) and mission.attempt is Attempt.USUAL:
+            self._end_if_over(now)
+
+    def progressed(
+        self, stamped: StampedTour, outcomes: Iterable[Outcome], delay: float, phase: str
+    ) -> None:
+        """The follower's feedback on a tour."""
+        self.mission.record(stamped, outcomes)
+        self.mission.delay = delay if len(self.mission.schedule) == 1 else 0.0
+        self._driven = stamped
+        if phase != _BLIND:
+            self._troubled_since = (
+                self._troubled_since if self.state is State.RECOVERING else math.inf
+            )
+        elif self.state in (State.FOLLOWING, State.LOCATING, State.PLANNING):
+            fault = Fault("STALE_STATE", "the robot's pose stopped arriving")
+            self._bear(fault, self.mission.ledger.now)
+
+    def followed(
+        self, stamped: StampedTour, outcomes: Iterable[Outcome], fault: Fault | None, now: float
+    ) -> None:
+        """The follower is done with a tour."""
+        mission, code = self.mission, fault and fault.code
+        mission.record(stamped, outcomes)
+        is_stopped = code in ("CANCELED", "PREEMPTED") and self.state in (
+            State.STOPPING,
+            State.PAUSED,
+        )
+        # A follower ends a tour that it drives only once its own patience is over.
+        is_refused = code == "STALE_STATE" and stamped is not self._driven
+        if is_stopped or is_refused:
+            mission.dropped(stamped)
+        else:
+            mission.ended(stamped, fault)
+        if fault is not None and is_refused and self.state not in (State.STOPPING, State.PAUSED):
+            mission.interrupted()
+            self._bear(fault, now)
+        elif self.state in (State.FOLLOWING, State.STOPPING) and not mission.schedule:
+            self.state = State.IDLE
+
+    def _bear(self, fault: Fault, now: float) -> None:
+        """Wait for a robot that will soon be able to go on. Any other fault ends the mission."""
+        self._troubled_since = min(self._troubled_since, now)
+        if fault.code == "BUSY" and now - self._troubled_since < _LONGEST_SETTLING:
+            return
+        pose = self.mission.ledger.evidence.whereabouts.latest
+        if fault.code != "STALE_STATE" or pose is None:
+            raise fault
+        self._enter(State.RECOVERING)
+        self._outage = fault, pose
+        self._await_pose(now)
+
+    def _await_pose(self, now: float) -> None:
+        pose, patience = (
+            self.mission.ledger.evidence.whereabouts.latest,
+            self._settings.recovery_timeout,
+        )
+        assert pose is not None and self._outage is not None
+        fault, last = self._outage
+        if now - self._troubled_since >= patience:
+            raise Fault(
+                "STALE_STATE", f"{fault}, and was not back within recovery_timeout ({patience:g} s)"
+            )
+        if (jump := math.hypot(pose.x - last.x, pose.y - last.y)) > _DISPLACED:
+            raise Fault("STALE_STATE", f"the pose came back {jump:.2f} m from where it was lost")
+        if pose.time > last.time:
+            self._carry_on()
+
+    def pause(self) -> None:
+        """Stop the robot, and keep all that is known. Windows go on closing meanwhile."""
+        if self.state is not State.ENDED:
+            self._stop(State.PAUSED)
+
+    def resume(self) -> None:
+        """Plan afresh from where the robot stands."""
+        if self.state is State.PAUSED:
+            self.mission.interrupted()
+            self.state = State.STOPPING if self.mission.schedule else State.IDLE
+
+    def end(self) -> None:
+        """Stop the robot and the planner for good."""
+        self._stop(State.ENDED)
+
+    def _end_if_over(self, now: float) -> None:
+        ledger, terms = self.mission.ledger, self.mission.terms
+        if self.mission.schedule or (terms.live and terms.linger < 0) or ledger.awaits_news():
+            return
+        linger, quiet = terms.linger if terms.live else 0.0, now - self._quiet_since
+        if terms.live and not ledger.outcomes:
+            if now - self._began > max(linger, self._settings.targets_timeout):
+                raise Fault("NO_TARGETS", "the goal has no tracks, and no live targets came")
+            return
+        # A newcomer is given the time to show where it is going.
+        is_unsettled = any(
+            f.sighted and not f.sighted.is_settled for f in ledger.forecasts.values()
+        )
+        if quiet < linger + (2 * SETTLING_TIME if is_unsettled else 0.0):
+            return
+        if ledger.lost and all(each.status != Status.HIT for each in ledger.outcomes.values()):
+            raise Fault(
+                "NO_TARGETS", "its targets were lost from sight, and none was met", ledger.lost
+            )
+        self.state = State.ENDED

@@ -1,0 +1,55 @@
+"""Where a mobile base has lately been, by its own estimate."""
+
+import bisect
+import math
+from typing import NamedTuple
+
+_KEPT = 4000
+_LONGEST_GAP = 0.5  # seconds between two poses that a straight line still joins
+
+
+class BasePose(NamedTuple):
+    """`doubt` is how far the base may really be from here, if that is more than the shrink."""
+
+    time: float
+    x: float
+    y: float
+    heading: float
+    doubt: float = 0.0
+
+
+class Whereabouts:
+    """The latest poses, in time order."""
+
+    def __init__(self) -> None:
+        self._poses: list[BasePose] = []
+
+    def add(self, pose: BasePose) -> None:
+        """A pose that is no later than the last is a repeat, and is ignored."""
+        if not self._poses or pose.time > self._poses[-1].time:
+            self._poses.append(pose)
+            if len(self._poses) > 2 * _KEPT:
+                del self._poses[:_KEPT]
+
+    @property
+    def latest(self) -> BasePose | None:
+        """None until a pose has come."""
+        return self._poses[-1] if self._poses else None
+
+    def since(self, time: float) -> list[BasePose]:
+        """The poses from that time on."""
+        return self._poses[bisect.bisect_left(self._poses, (time,)) :]
+
+    def at(self, time: float) -> BasePose | None:
+        """None where no poses were measured around that time."""
+        index = bisect.bisect_left(self._poses, (time,))
+        if index == len(self._poses):
+            return None
+        before, after = self._poses[index - 1], self._poses[index]
+        if math.isclose(after.time, time, rel_tol=0, abs_tol=1e-6):
+            return after
+        if index == 0 or after.time - before.time > _LONGEST_GAP:
+            return None
+        share = (time - before.time) / (after.time - before.time)
+        x, y = before.x + share * (after.x - before.x), before.y + share * (after.y - before.y)
+        return BasePose(time, x, y, after.heading, after.doubt)

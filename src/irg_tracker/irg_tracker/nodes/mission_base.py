@@ -1,0 +1,63 @@
+"""What the mission node knows of a mobile base: its limits, its pose and its speed limit."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from irg_msgs.msg import AgentState
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import Float64
+
+from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
+from irg_planner.ros.node import LATCHED, IrgNode
+from irg_planner.ros.planner_settings import AgentSettings, completed_agent
+from irg_planner.ros.settings import setting
+from irg_planner.ros.shrink import Shrink
+from irg_tracker.mission.terms import Base
+from irg_tracker.mission.whereabouts import BasePose
+from irg_tracker.nodes.messages import yaw_of
+from irg_tracker.turtlebot.controller import turn_time
+from irg_tracker.turtlebot.settings import DriveSettings, Gains
+
+
+@dataclass(frozen=True)
+class _TrackerGroup:
+    controller: Gains = Gains()
+    bounds: tuple[float, ...] = setting((), "min x, min y, max x, max y of visits, or none.")
+
+
+class BaseListener:
+    """Calls `on_pose` with each pose that the tracker steers by."""
+
+    def __init__(
+        self, node: IrgNode, agent: AgentSettings, on_pose: Callable[[BasePose], None]
+    ) -> None:
+        self.speed_limit = math.inf
+        self.frame = ""
+        """That of the poses."""
+        self._agent, self._on_pose = agent, on_pose
+        self._tracker = node.declare_settings(_TrackerGroup)
+        node.create_subscription(AgentState, "agent_state", self._on_state, qos_profile_sensor_data)
+        for qos in (qos_profile_sensor_data, LATCHED):
+            node.create_subscription(Float64, "speed_limit", self._on_speed_limit, qos)
+
+    def base_for(self, request: Any) -> Base:
+        """The base as a RunMission goal wants it driven."""
+        agent = completed_agent(request.agent, self._agent)
+        drive = DriveSettings(shrink=Shrink(1.0), controller=self._tracker.controller)
+        return Base(
+            min(agent.max_speed, self._agent.max_speed),
+            agent.rotation_time,
+            lambda angle: turn_time(angle, drive),
+            bounds_from_message(request.options.bounds or self._tracker.bounds),
+        )
+
+    def _on_state(self, message: AgentState) -> None:
+        self.frame, place = message.header.frame_id, message.pose.position
+        time, heading = nanoseconds(message.header.stamp) / 1e9, yaw_of(message.pose.orientation)
+        self._on_pose(BasePose(time, place.x, place.y, heading, message.position_doubt))
+
+    def _on_speed_limit(self, message: Float64) -> None:
+        if not math.isnan(message.data):
+            self.speed_limit = message.data if message.data > 0 else math.inf
