@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from irg_planner.compatibility import tolerate_old_coverage
+
 if TYPE_CHECKING:
     from irg_planner.agents.trajectory import sample_tour as sample_tour
     from irg_planner.agents.verify import check_tour as check_tour
@@ -11,6 +13,8 @@ if TYPE_CHECKING:
     from irg_planner.planners.solver import solve as solve
 
 __version__ = "0.1.0"
+
+tolerate_old_coverage()
 
 # Names load on first use, so that `irg --help` does not wait for numba.
 _EXPORTS = {
@@ -31,7 +35,11 @@ if not TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    try:
+        module = importlib.import_module(f"{__name__}.{_MODULES[name]}")
+    except AttributeError as error:  # Python would take this for a missing name, and drop it.
+        raise ImportError(f"{__name__}.{name} cannot be loaded: {error}") from error
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:
