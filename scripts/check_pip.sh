@@ -23,7 +23,7 @@ wheel)
   pip install --quiet irg_planner-*.whl
   ;;
 oldest)
-  sed 's/>=/==/' checkout/requirements/run.txt >oldest.txt
+  sed 's/>=/==/; s/,<.*//' checkout/requirements/run.txt >oldest.txt
   pip install --quiet -c oldest.txt 'checkout/src/irg_planner[test]'
   ;;
 *) echo "error: the route must be wheel, git or oldest" >&2 && exit 2 ;;

@@ -20,7 +20,7 @@ setup(
     install_requires=[
         "click>=8.0",
         "matplotlib>=3.6",
-        "numba>=0.59",
+        "numba>=0.59,<0.69",
         "numpy>=1.26",
         "pydantic>=2.8",
         "python-dateutil>=2.8",

@@ -14,6 +14,7 @@ import os
 import re
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,16 @@ _WITHOUT_KERNELS = (_PACKAGE / "model", _PACKAGE / "agents" / "registry.py")
 _IMPORT = re.compile(r"^from irg_planner\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+class CacheWarning(RuntimeWarning):
+    """The cache has failed. That costs a compilation, and changes no result."""
+
+
+@functools.cache
+def _warn(message: str) -> None:
+    """Once for each message. numba resets the filter that would see to that."""
+    warnings.warn(message, CacheWarning, stacklevel=1)
+
+
 @functools.cache
 def cache_root() -> Path:
     """The first writable of IRG_CACHE_DIR, the user's cache folder and a temporary folder."""
@@ -35,7 +46,8 @@ def cache_root() -> Path:
         try:
             Path(choice).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=choice).close()
-        except OSError:
+        except OSError as error:
+            _warn(f"compiled code cannot be kept in {choice}: {error.strerror}. Set IRG_CACHE_DIR")
             continue
         return Path(choice)
     # Cached code is executed, so a predictable name in a shared folder would be unsafe.
@@ -125,7 +137,11 @@ class KernelCache(caching.FunctionCache):
             # numba's own method first imports its whole compiler, which cached code does not need.
             rtsys.initialize(target_context)
             return self._load_overload(sig, target_context)
-        except Exception:  # Unpickling a damaged file can raise anything.
+        except Exception as error:  # Unpickling a damaged file can raise anything.
+            _warn(
+                f"compiled code in {cache_root()} cannot be loaded with numba {numba.__version__}, "
+                f"and is compiled again: {type(error).__name__}: {error}"
+            )
             with contextlib.suppress(OSError):
                 self.flush()
             return None
@@ -136,5 +152,8 @@ class KernelCache(caching.FunctionCache):
             with (cache_root() / "lock").open("w") as lock:
                 fcntl.flock(lock, fcntl.LOCK_EX)
                 super().save_overload(sig, data)
-        except OSError:
-            pass  # A full disk costs the next run a compilation, and this run nothing.
+        except OSError as error:
+            _warn(
+                f"compiled code cannot be saved in {cache_root()}, so the next run compiles it "
+                f"again: {error.strerror}"
+            )
