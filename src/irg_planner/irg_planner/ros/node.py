@@ -7,9 +7,11 @@ never waits behind a running goal.
 import dataclasses
 import signal
 import sys
+import tempfile
 import time
 import traceback
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -20,7 +22,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
-from irg_planner.model import IrgError
+from irg_planner.model import InputError, IrgError
+from irg_planner.ros.arguments import with_uniform_lists
 from irg_planner.ros.faults import Fault, as_fault
 from irg_planner.ros.settings import Settings, checked, read_settings
 
@@ -108,9 +111,8 @@ def _descriptor(field: dataclasses.Field) -> ParameterDescriptor:
 
 def run_node(create: Callable[[], IrgNode]) -> int:
     """Run a node until a signal or its `exit_code`, and return the process's exit code."""
-    # rclpy's own handlers would shut the context down before a last stop command could go out.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _start_ros()
         node = create()
     except KeyboardInterrupt:
         return 0
@@ -134,6 +136,19 @@ def run_node(create: Callable[[], IrgNode]) -> int:
     node.destroy_node()
     rclpy.shutdown()
     return node.exit_code or 0
+
+
+def _start_ros() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        arguments = with_uniform_lists(sys.argv, Path(folder))
+        try:
+            # rclpy's own handlers would shut the context down before a last stop could go out.
+            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            message = str(error).partition(", at /")[0]
+            for mended, given in zip(arguments, sys.argv, strict=True):
+                message = message.replace(mended, given)
+            raise InputError(message) from None
 
 
 def _spin_once(executor: SingleThreadedExecutor, node: IrgNode) -> None:

@@ -49,6 +49,8 @@ def checked(name: str, field: dataclasses.Field, value: Any) -> Any:
     default = field.default
     if not isinstance(default, tuple):
         return _checked_item(name, field, type(default), value)
+    if value is None:  # ROS cannot tell the type of an empty list, and so leaves it unset.
+        return ()
     if isinstance(value, str) or not hasattr(value, "__len__"):
         raise InputError(f"parameter {name} must be a list, but is {brief(value)}")
     kind = type(default[0]) if default else float
