@@ -1,5 +1,6 @@
 """An action server whose goals are plain objects, which a node ends from any callback."""
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,14 @@ from irg_planner.ros.node import IrgNode
 
 # Every status message lists all kept goals, so rclpy's 15 minutes would slow a busy node down.
 _RESULT_KEPT_SECONDS = 15
+# Before Jazzy that time counts from a goal's acceptance, so a long goal's result would go at once.
+_RESULT_KEPT_FROM_ACCEPTANCE = 900
+
+
+def result_timeout() -> int:
+    """The seconds for which action servers keep a result, on this ROS distribution."""
+    is_old = os.environ.get("ROS_DISTRO") in ("humble", "iron")
+    return _RESULT_KEPT_FROM_ACCEPTANCE if is_old else _RESULT_KEPT_SECONDS
 
 
 class Goal:
@@ -59,7 +68,7 @@ class GoalServer:
             callback_group=ReentrantCallbackGroup(),
             handle_accepted_callback=self._accept,
             cancel_callback=self._cancel,
-            result_timeout=_RESULT_KEPT_SECONDS,
+            result_timeout=result_timeout(),
         )
         start_beating(node, name)
 
