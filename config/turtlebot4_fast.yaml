@@ -1,7 +1,8 @@
 # The paper's 0.46 m/s, laid over turtlebot4.yaml: config:=turtlebot4_fast
 #
 # The base allows this speed only with
-#   ros2 param set /motion_control safety_override full
+#   ros2 param set --include-hidden-nodes /_do_not_use/motion_control safety_override full
+# (on Humble without a discovery server, the node is /motion_control),
 # which also turns off its cliff safety and its backup limit. Keep the robot away from drops.
 /**:
   ros__parameters:

@@ -28,4 +28,4 @@ services:
       - ROS_DISCOVERY_SERVER
       # Shared memory does not reach nodes that run as another user on the host.
       - FASTDDS_BUILTIN_TRANSPORTS=UDPv4
-    command: ros2 launch irg_bringup turtlebot_ce.launch.py namespace:=/${ROBOT_NAMESPACE:-}
+    command: ros2 launch irg_bringup turtlebot_ce.launch.py namespace:=${ROBOT_NAMESPACE:-/}

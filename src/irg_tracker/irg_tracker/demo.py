@@ -31,14 +31,15 @@ ROBOTS: dict[str, tuple[Callable[..., list[Program]], str]] = {
 @click.option("--scenario", type=click.Path(exists=True, dir_okay=False), help="Another scenario.")
 @click.option("--config", default="", help="Parameters to lay over the stock ones.")
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), default="out")
-def main(robot: str, scenario: str | None, config: str, out: Path) -> None:
+@click.option("--planner", default="", help="The planner of the first tour, such as pcg.")
+def main(robot: str, scenario: str | None, config: str, out: Path, planner: str = "") -> None:
     """Run a scenario on a simulated ROBOT. Fails if a target is missed."""
     stack, example = ROBOTS[robot]
     bag = out / f"{robot}_bag"
     try:
         programs = stack(
             config=config,
-            overrides={"real_time_factor": 20.0},
+            overrides={"real_time_factor": 20.0} | ({"planner": planner} if planner else {}),
             sim=True,
             scenario=scenario or shared_file("examples", example),
             picture=str(out / f"{robot}.png"),

@@ -1,9 +1,10 @@
 """Turns a stack into launch actions. Only launch files import this."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -12,6 +13,7 @@ from irg_tracker.stack import (
     TF_REMAPPINGS,
     Program,
     confined_environment,
+    confinement_notice,
     shared_file,
     with_recorder,
 )
@@ -27,6 +29,7 @@ COMMON_ARGUMENTS = {
     "rviz": ("false", "Open RViz."),
     "record": ("false", "Record a bag for `irg evaluate`, in the current folder."),
     "record_to": ("", "The new folder of that bag. It implies record:=true."),
+    "planner": ("", "auto (the default), pcg, irg-pglns or a baseline. Replans use auto."),
 }
 SIMULATION_ARGUMENTS = {
     "sim": ("false", "Start a simulated robot, and keep all nodes on this computer."),
@@ -51,7 +54,9 @@ def describe(
             programs = with_recorder(programs, given["record_to"])
         if flag(given, "rviz"):
             programs.append(_rviz(given))
-        return [_node(program, given) for program in programs]
+        notice = confinement_notice() if flag(given, "sim") else ""
+        notices = [LogInfo(msg=notice)] if notice else []
+        return [*notices, *(_node(program, given) for program in programs)]
 
     declared = [
         DeclareLaunchArgument(name, default_value=default, description=description)
@@ -70,6 +75,8 @@ def flag(given: Arguments, name: str) -> bool:
 def overrides_of(given: Arguments, *texts: str) -> dict[str, Any]:
     """The parameters that arguments set. `texts` names arguments that pass on as they are."""
     overrides: dict[str, Any] = {name: given[name] for name in texts if given[name]}
+    if given.get("planner"):
+        overrides["planner"] = given["planner"]
     if given["use_sim_time"] and not flag(given, "sim"):
         overrides["use_sim_time"] = flag(given, "use_sim_time")
     if given.get("real_time_factor") or flag(given, "exit_when_done"):
@@ -80,6 +87,11 @@ def overrides_of(given: Arguments, *texts: str) -> dict[str, Any]:
 def _rviz(given: Arguments) -> Program:
     on_sim_time = {"use_sim_time": flag(given, "sim") or flag(given, "use_sim_time")}
     return Program("rviz2", "rviz2", (), on_sim_time, TF_REMAPPINGS)
+
+
+def _namespace(given: str) -> str | None:
+    """Without the doubled or trailing slashes that come of joining names in a shell."""
+    return re.sub(r"/+(?=/)|(?<=[^/])/+$", "", given) or None
 
 
 def _node(program: Program, given: Arguments) -> Node:
@@ -93,7 +105,7 @@ def _node(program: Program, given: Arguments) -> Node:
     return Node(
         package=program.package,
         executable=program.executable,
-        namespace=given["namespace"] or None,
+        namespace=_namespace(given["namespace"]),
         parameters=[*program.configs, overrides],
         remappings=program.remappings,
         arguments=["-d", shared_file("rviz", "irg.rviz")] if is_rviz else None,

@@ -17,6 +17,12 @@ RUNNER = "scenario_runner"
 IIWAS = ("iiwa7", "iiwa14", "iiwa_ros2")
 _FASTEST_TURTLEBOT = 0.46
 _LARGEST_PEEK = 20_000_000  # bytes
+_NETWORK_VARIABLES = (
+    "ROS_DISCOVERY_SERVER",
+    "ROS_SUPER_CLIENT",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+)
 # In a namespace, the TurtleBot 4 moves TF there too.
 TF_REMAPPINGS = (("/tf", "tf"), ("/tf_static", "tf_static"))
 
@@ -57,7 +63,22 @@ def confined_environment() -> dict[str, str]:
     local = (
         {"ROS_LOCALHOST_ONLY": "1"} if is_old else {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
     )
-    return local | {"ROS_DISCOVERY_SERVER": "", "ROS_STATIC_PEERS": ""}
+    # A profile can name a discovery server too, as a TurtleBot's does on Humble.
+    in_use = {name: "" for name in _NETWORK_VARIABLES if os.environ.get(name)}
+    return local | {"ROS_DISCOVERY_SERVER": "", "ROS_STATIC_PEERS": ""} | in_use
+
+
+def confinement_notice() -> str:
+    """How another terminal can reach confined nodes. Empty if one like this can as it is."""
+    in_use = [name for name in _NETWORK_VARIABLES if os.environ.get(name)]
+    if not in_use:
+        return ""
+    local = " ".join(f"{name}={value}" for name, value in confined_environment().items() if value)
+    return (
+        f"The simulation ignores {' and '.join(in_use)}, so that it cannot drive a real robot. "
+        f"To reach it from another terminal, first run there: unset {' '.join(in_use)}; "
+        f"export {local}; ros2 daemon stop"
+    )
 
 
 def scenario_agent(scenario: str) -> dict[str, Any]:
@@ -72,10 +93,14 @@ def scenario_agent(scenario: str) -> dict[str, Any]:
         return {}
 
 
-def planner_and_mission(configs: tuple[str, ...], overrides: dict[str, Any]) -> list[Program]:
+def planner_and_mission(
+    configs: tuple[str, ...],
+    overrides: dict[str, Any],
+    remappings: tuple[tuple[str, str], ...] = (),
+) -> list[Program]:
     return [
-        Program("irg_planner", "planner_node", configs, overrides),
-        Program("irg_tracker", "mission_node", configs, overrides),
+        Program("irg_planner", "planner_node", configs, overrides, remappings),
+        Program("irg_tracker", "mission_node", configs, overrides, remappings),
     ]
 
 
@@ -116,7 +141,7 @@ def turtlebot_stack(
     _require_sim(scenario, sim)
     configs = config_files("turtlebot4", "simulation" if sim else "", config)
     overrides = (_turtlebot_of(scenario) if scenario else {}) | (overrides or {})
-    programs = planner_and_mission(configs, overrides)
+    programs = planner_and_mission(configs, overrides, TF_REMAPPINGS)
     programs.append(Program("irg_tracker", "tracker_node", configs, overrides, TF_REMAPPINGS))
     if sim:
         on_real_time = overrides | {"use_sim_time": False}
