@@ -1,13 +1,13 @@
 """What following a tour looks like for any robot. Times are seconds on the robot's clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Protocol
-
-import numpy as np
+from typing import NamedTuple, Protocol
 
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import InputError
+
+_ROUNDING = 1e-5  # seconds
 
 
 class Status(IntEnum):
@@ -38,12 +38,21 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Measurement:
-    """The robot's state, and when it arrived. The pose is the base's or the tool's."""
+    """The robot's state, and when it held. The pose is the base's or the tool's."""
 
     time: float
     configuration: tuple[float, ...]
     position: tuple[float, ...]
     orientation: tuple[float, ...]
+    position_doubt: float = field(default=0.0, kw_only=True)
+
+
+class ExpectedVisit(NamedTuple):
+    """When a visit begins and ends, as far as its follower can tell."""
+
+    target: str
+    begins: float
+    ends: float
 
 
 class Execution(Protocol):
@@ -82,10 +91,16 @@ def require_well_formed(stamped: StampedTour, agent_type: str) -> None:
                 "or is visited twice"
             )
         unvisited.remove(visit.target)
-    gaps = np.diff([0.0, *(stop.time for stop in tour.stops)])
-    for stop, gap in zip(tour.stops, gaps, strict=True):
+    dwells: dict[str | None, float] = {t.id: t.dwell for t in stamped.scenario.targets}
+    latest = free = 0.0
+    for stop in tour.stops:
         place = f"tour.visits: target {stop.target or ''!r}"
         if len(stop.configuration) != len(agent.start):
             raise InputError(f"{place}: configuration must have {len(agent.start)} values")
-        if gap < 0:
+        if stop.departure is not None and len(stop.departure) != len(agent.start):
+            raise InputError(f"{place}: departure must have {len(agent.start)} values")
+        if stop.time < latest:
             raise InputError(f"{place}: stamp is earlier than the one before it")
+        if stop.time < free - _ROUNDING:
+            raise InputError(f"{place}: stamp is earlier than the end of the dwell before it")
+        latest, free = stop.time, stop.time + dwells.get(stop.target, 0.0)

@@ -1,13 +1,15 @@
 """The part of `follow_tour` that is the same for every robot. A subclass moves its own."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from irg_msgs.action import FollowTour
-from irg_msgs.msg import AgentState, Report, Tour
+from irg_msgs.msg import AgentState, Report, Tour, VisitEvent
 from irg_msgs.srv import PredictState
 
 from irg_planner.io.ros_messages import StampedTour, nanoseconds, tour_from_message
@@ -18,12 +20,20 @@ from irg_planner.ros.goals import Goal, GoalServer
 from irg_planner.ros.heartbeat import Heartbeat
 from irg_planner.ros.node import LATCHED, IrgNode
 from irg_planner.ros.settings import setting
-from irg_tracker.execution import Execution, Measurement, all_outcomes, require_well_formed
+from irg_tracker.execution import (
+    Execution,
+    ExpectedVisit,
+    Measurement,
+    all_outcomes,
+    require_well_formed,
+)
 from irg_tracker.nodes.diagnostics import Diagnostics, Health
 from irg_tracker.nodes.messages import outcome_messages
+from irg_tracker.visit_events import Announcer, visits_as_planned
 
 Run = TypeVar("Run", bound=Execution)
 _FEEDBACK_PERIOD = 0.5
+_HANDOVER_SLACK = 1e-3  # seconds; a tour may take over at the very moment of a visit
 
 
 @dataclass(frozen=True)
@@ -31,6 +41,7 @@ class FollowerSettings:
     frame_id: str = setting("odom", "The frame of the robot's pose, and of its tours.")
     rate: float = setting(20.0, "Control steps a second (Hz).", 10, 1000)
     heartbeat_timeout: float = setting(2.0, "When a silent node counts as lost (s).", 0.5, 3600)
+    visit_lead_time: float = setting(0.0, "How far ahead visit_events are sent (s).", 0, 60)
 
 
 @dataclass
@@ -71,6 +82,26 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
     def predict(self, execution: Run | None, earliest: float) -> tuple[float, tuple[float, ...]]:
         """The first time from `earliest` at which a new tour can start, and the configuration."""
 
+    def admit(self, request: Any, stamped: StampedTour, after: Run | None) -> Run:
+        """`prepare`, for a robot that reads more of the goal than its tour."""
+        self._require_ready()
+        return self.prepare(stamped, after)
+
+    def predicted_state(
+        self, execution: Run | None, earliest: float
+    ) -> tuple[float, dict[str, Any]]:
+        """`predict`, for a robot that fills in more fields of PredictState's response."""
+        time, configuration = self.predict(execution, earliest)
+        return time, {"configuration": list(map(float, configuration))}
+
+    def expected_visits(self, execution: Run, stamped: StampedTour) -> Iterable[ExpectedVisit]:
+        """The visits that are just over, under way or to come, in order, for `visit_events`."""
+        return visits_as_planned(execution, stamped)
+
+    def readings(self) -> dict[str, str]:
+        """Further values for `diagnostics`."""
+        return {}
+
     def takes_over(self, queued: Run, stamp: float, now: float) -> bool:
         """Whether a tour that awaits its handover begins now. A `Fault` refuses it alone."""
         return now >= stamp
@@ -87,6 +118,8 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
         self._active_tour = self.create_publisher(Tour, "active_tour", LATCHED)
         self._report = self.create_publisher(Report, "tour_report", LATCHED)
         self._state = self.create_publisher(AgentState, "agent_state", 10)
+        self._events = self.create_publisher(VisitEvent, "visit_events", 100)
+        self._announcer = Announcer(self.follower.visit_lead_time, 1 / self.follower.rate)
         self._supervisor = Heartbeat(self, "run_mission")
         self._diagnostics = Diagnostics(self, self._health)
         self.create_timer(1 / self.follower.rate, self._tick)
@@ -103,9 +136,9 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
         stamped = tour_from_message(goal.request.tour)
         require_frame("tour", stamped.frame, self.follower.frame_id)
         require_well_formed(stamped, self.agent_type)
-        self._require_ready()
         after = self._running if goal.request.handover else None
-        job = _Job(goal, stamped, self.prepare(stamped, after.execution if after else None))
+        execution = self.admit(goal.request, stamped, after.execution if after else None)
+        job = _Job(goal, stamped, execution)
         replaced = Fault("PREEMPTED", "a newer tour took over")
         self._drop_queued(replaced)
         self._supervisor.expect()
@@ -139,6 +172,7 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
         measured, now = self.measure(), self.now()
         if (job := self._running) is not None:
             self.step(job.execution, now)
+            self._announce(now, self._expected(job))
             self._conclude_step(job, now)
         if measured is not None:
             self._state.publish(
@@ -147,8 +181,29 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
                     configuration=measured.configuration,
                     pose=pose_message(measured.position, measured.orientation),
                     phase="idle" if self._running is None else self._running.execution.phase,
+                    position_doubt=float(measured.position_doubt),
                 )
             )
+
+    def _expected(self, job: _Job[Run]) -> Iterable[ExpectedVisit]:
+        visits = self.expected_visits(job.execution, job.stamped)
+        if (queued := self._queued) is None:
+            return visits
+        handover = queued.stamped.start_time + _HANDOVER_SLACK
+        return itertools.chain(
+            itertools.takewhile(lambda visit: visit.begins <= handover, visits),
+            self.expected_visits(queued.execution, queued.stamped),
+        )
+
+    def _announce(self, now: float, visits: Iterable[ExpectedVisit]) -> None:
+        for event in self._announcer.update(now, visits):
+            message = VisitEvent(
+                header=header_message(self.now_ns(), self.follower.frame_id),
+                target_id=event.target,
+                kind=int(event.kind),
+                stamp=stamp_message(round(event.time * 1e9)),
+            )
+            self._events.publish(message)
 
     def _conclude_step(self, job: _Job[Run], now: float) -> None:
         queued, finished = self._queued, job.execution.finished
@@ -179,6 +234,7 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
             try:
                 self.stop()
             finally:
+                self._announce(self.now(), ())
                 self._end(job, fault)
                 self._drop_queued(fault)
 
@@ -218,15 +274,16 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
             self._require_ready()
             earliest = max(nanoseconds(request.earliest) / 1e9, self.now())
             execution = self._running.execution if self._running else None
-            time, configuration = self.predict(execution, earliest)
+            time, fields = self.predicted_state(execution, earliest)
             response.header = header_message(round(time * 1e9), self.follower.frame_id)
-            response.configuration = list(map(float, configuration))
+            for name, value in fields.items():
+                setattr(response, name, value)
         except Exception as error:
             fill_error(response, self.fault_of(error))
         return response
 
     def _health(self) -> Health:
-        values = {"phase": "idle", "last fault": self._last_fault}
+        values = {"phase": "idle", "last fault": self._last_fault} | self.readings()
         if self._running is not None:
             execution = self._running.execution
             values |= {"phase": execution.phase, "next target": execution.next_target}

@@ -19,6 +19,8 @@ from irg_planner.ros.node import IrgNode
 from irg_planner.ros.settings import setting
 from irg_tracker.nodes.messages import yaw_of
 from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.prediction import Reading
+from irg_tracker.turtlebot.settings import pose_timeout_setting
 
 # A best-effort subscription hears both kinds of publisher. The base's own are best effort.
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -31,16 +33,22 @@ class PoseSettings:
         "odom", "Where the pose comes from.", choices=("odom", "tf", "mocap")
     )
     base_frame: str = setting("base_link", "The robot's frame.")
-    pose_timeout: float = setting(0.5, "The robot stops when its pose is this old (s).", 0.05, 10)
+    pose_timeout: float = pose_timeout_setting()
+    wheel_mismatch: float = setting(
+        0.005, "odom: how unequal the wheels may be, for the doubt that grows with distance.", 0, 1
+    )
 
 
 class PoseSource:
     def __init__(self, node: IrgNode, settings: PoseSettings, frame: str) -> None:
         self.pose: Pose | None = None
+        self.reading: Reading | None = None
         self.arrived = -math.inf
         self.skew = 0.0
         """The seconds by which the latest stamp was behind this node's clock."""
         self._node, self._settings, self._frame = node, settings, frame
+        # Under Gazebo, a robot's odometry puts its namespace before the frame's name.
+        self._own_frame = f"{node.get_namespace()}/{frame}".lstrip("/")
         self._trouble = ""
         self._stamp: int | None = None
         self._buffer: Any = None
@@ -89,7 +97,8 @@ class PoseSource:
 
     def _on_pose(self, header: Any, pose: Any) -> None:
         try:
-            require_frame("the pose", header.frame_id, self._frame)
+            if header.frame_id.lstrip("/") != self._own_frame:
+                require_frame("the pose", header.frame_id, self._frame)
         except Fault as fault:
             self._trouble = str(fault)
         else:
@@ -103,12 +112,17 @@ class PoseSource:
         self.pose = Pose(position.x, position.y, yaw_of(orientation))
         self.arrived, self._stamp, self._trouble = self._node.now(), nanoseconds(header.stamp), ""
         self.skew = self.arrived - self._stamp / 1e9
+        self.reading = Reading(self.pose, self._stamp / 1e9, self.arrived)
 
     def fresh_pose(self, code: str) -> Pose:
         """Raises a `Fault` with `code` if there is none."""
+        return self.fresh_reading(code).pose
+
+    def fresh_reading(self, code: str) -> Reading:
+        """The same, with its times."""
         age = self._node.now() - self.arrived
-        if self.pose is not None and abs(age) <= self._settings.pose_timeout:
-            return self.pose
+        if self.reading is not None and abs(age) <= self._settings.pose_timeout:
+            return self.reading
         since = "" if self.pose is None else f" for {abs(age):.1f} s"
         notes = "".join(f": {note}" for note in (self._trouble, *self.warnings()) if note)
         raise Fault(code, f"no usable pose has arrived from {self._origin}{since}{notes}")

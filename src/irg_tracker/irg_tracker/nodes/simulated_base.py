@@ -43,15 +43,18 @@ class SimulatedBaseNode(IrgNode):
         self._base.command(Velocity(twist.linear.x, twist.angular.z))
 
     def _step(self, stamp: int) -> None:
-        if self._stamp is not None and stamp > self._stamp:
-            self._base.advance(min((stamp - self._stamp) / 1e9, _LONGEST_STEP))
+        base, frame = self._base, self._settings.frame_id
+        seconds = _PERIOD if self._stamp is None else (stamp - self._stamp) / 1e9
+        base.advance(min(max(seconds, 0.0), _LONGEST_STEP))
         self._stamp = stamp
-        header = header_message(stamp, self._settings.frame_id)
-        odometry = Odometry(header=header, child_frame_id="base_link")
-        odometry.pose.pose = _pose_message(self._base.estimate)
-        odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = self._base.velocity
-        self._odometry.publish(odometry)
-        self._truth.publish(PoseStamped(header=header, pose=_pose_message(self._base.pose)))
+        for sample in base.delivered:
+            measured = max(stamp - round((base.time - sample.time) * 1e9), 0)
+            odometry = Odometry(header=header_message(measured, frame), child_frame_id="base_link")
+            odometry.pose.pose = _pose_message(sample.pose)
+            odometry.twist.twist.linear.x, odometry.twist.twist.angular.z = sample.velocity
+            self._odometry.publish(odometry)
+        header = header_message(stamp, frame)
+        self._truth.publish(PoseStamped(header=header, pose=_pose_message(base.pose)))
 
 
 def _pose_message(pose: Pose) -> Any:

@@ -1,20 +1,25 @@
 """`follow_tour` for the TurtleBot 4."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
+from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
+from irg_planner.model.validation import non_negative
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import run_node
 from irg_planner.ros.settings import setting
-from irg_tracker.execution import Measurement
+from irg_tracker.execution import ExpectedVisit, Measurement
 from irg_tracker.nodes.base_monitor import BaseMonitor
 from irg_tracker.nodes.follower import FollowerNode, FollowerSettings
 from irg_tracker.nodes.messages import quaternion_of
 from irg_tracker.nodes.pose_source import PoseSettings, PoseSource
+from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.nodes.velocity import VelocitySettings
 from irg_tracker.turtlebot.drive import Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
@@ -22,6 +27,7 @@ from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import DriveSettings
 
 _STOP_REPEATS = 5  # The base subscribes best effort, so a single stop could be lost.
+_WARNING_PERIOD = 1.0
 
 
 @dataclass(frozen=True)
@@ -36,8 +42,8 @@ class TrackerNode(FollowerNode[Drive]):
         super().__init__("irg_tracker", **options)
         settings = self.declare_settings(DriveSettings)
         bounds_from_message(settings.bounds)
-        self._pilot = Pilot(settings)
-        self._pose_settings = self.declare_settings(PoseSettings)
+        self._pose_settings = poses = self.declare_settings(PoseSettings)
+        self._pilot = Pilot(settings, poses.wheel_mismatch if poses.pose_source == "odom" else 0.0)
         frame = self.declare_settings(FollowerSettings).frame_id
         self._poses = PoseSource(self, self._pose_settings, frame)
         self._base = BaseMonitor(self, self.on_fault)
@@ -45,19 +51,32 @@ class TrackerNode(FollowerNode[Drive]):
         self._command_type = self.declare_settings(VelocitySettings).message_type
         self._commands = self.create_publisher(self._command_type, "cmd_vel", 1)
         self._stops_left = 0
+        self._driving: Drive | None = None
+        self._warnings_logged = 0
+        subscribe_to_any(self, Float64, "speed_limit", self._on_speed_limit)
         self.watch(self._repeat_stop)
+        self.watch(self._log_warnings, _WARNING_PERIOD)
         self.open()
 
     def measure(self) -> Measurement | None:
         self._poses.poll()
-        if (pose := self._poses.pose) is None:
+        if (reading := self._poses.reading) is None:
             return None
-        return Measurement(self._poses.arrived, pose[:2], pose[:2], quaternion_of(pose.yaw))
+        self._pilot.observe(self.now(), reading)
+        (time, pose), doubt = self._pilot.predictor.measured, self._pilot.position_doubt
+        turn = quaternion_of(pose.yaw)
+        return Measurement(max(time, 0.0), pose[:2], pose[:2], turn, position_doubt=doubt)
+
+    def _on_speed_limit(self, message: Float64) -> None:
+        if math.isnan(message.data):
+            self.get_logger().warning("ignored on speed_limit: data is not a number")
+        else:
+            self._pilot.speed_limit = message.data if message.data > 0 else math.inf
 
     def require_ready(self) -> None:
         self._base.require_free()
         self._require_listener()
-        self._poses.fresh_pose("NOT_READY")
+        self._poses.fresh_pose("NOT_READY" if self._poses.pose is None else "STALE_STATE")
 
     def _require_listener(self) -> None:
         if self._commands.get_subscription_count():
@@ -70,20 +89,48 @@ class TrackerNode(FollowerNode[Drive]):
             advice = "Check that the base is up, and its namespace, ROS_DOMAIN_ID and discovery"
         raise Fault("NOT_READY", f"nothing listens for {own} on {topic}. {advice}")
 
+    def admit(self, request: Any, stamped: StampedTour, after: Drive | None) -> Drive:
+        patience = non_negative("pose_patience", request.pose_patience)
+        try:
+            drive = super().admit(request, stamped, after)
+        except Fault as fault:
+            # Only a client that means to wait for the pose is told that a gap is the cause.
+            if fault.code == "STALE_STATE" and not patience:
+                raise Fault("NOT_READY", str(fault)) from None
+            raise
+        drive.patience = patience
+        return drive
+
     def prepare(self, stamped: StampedTour, after: Drive | None) -> Drive:
         if after is None:
             for warning in self.warnings():
                 self.get_logger().warning(warning)
-        return self._pilot.prepare(stamped, self.now(), self._poses.fresh_pose("NOT_READY"), after)
+        now, reading = self.now(), self._poses.fresh_reading("STALE_STATE")
+        return self._pilot.prepare(stamped, now, reading, after)
 
     def step(self, execution: Drive, now: float) -> None:
-        self._stops_left = 0
-        self._send(self._pilot.step(execution, now, self._poses.fresh_pose("STALE_STATE")))
+        assert self._poses.reading is not None
+        self._stops_left, self._driving, was_blind = 0, execution, execution.phase == "blind"
+        try:
+            self._send(self._pilot.step(execution, now, self._poses.reading))
+        except Fault:
+            self._poses.fresh_pose("STALE_STATE")  # It knows the topic, and what is wrong there.
+            raise
+        if execution.phase == "blind" and not was_blind:
+            self.get_logger().warning("Stopped, until the pose is back")
+        elif was_blind and execution.phase != "blind":
+            self.get_logger().info("The pose is back")
+
+    def takes_over(self, queued: Drive, stamp: float, now: float) -> bool:
+        return now >= stamp and not (self._driving and self._driving.is_concluding(stamp))
+
+    def expected_visits(self, execution: Drive, stamped: StampedTour) -> Iterable[ExpectedVisit]:
+        return () if self._pilot.is_blind(self.now()) else execution.expected_visits()
 
     def stop(self) -> None:
         self._send(STILL)
-        self._pilot.stop()
-        self._stops_left = _STOP_REPEATS
+        self._pilot.stop(self.now())
+        self._stops_left, self._driving = _STOP_REPEATS, None
 
     def _repeat_stop(self) -> None:
         if self._stops_left:
@@ -91,13 +138,35 @@ class TrackerNode(FollowerNode[Drive]):
             self._send(STILL)
 
     def predict(self, execution: Drive | None, earliest: float) -> tuple[float, tuple[float, ...]]:
-        pose = self._poses.fresh_pose("NOT_READY")
-        if execution is not None:
-            pose = self._pilot.predict(execution, self.now(), pose, earliest)
-        return earliest, pose[:2]
+        time, fields = self.predicted_state(execution, earliest)
+        return time, tuple(fields["configuration"])
+
+    def predicted_state(
+        self, execution: Drive | None, earliest: float
+    ) -> tuple[float, dict[str, Any]]:
+        now, reading = self.now(), self._poses.fresh_reading("STALE_STATE")
+        time = earliest if execution is None else execution.clear_of_dwells(earliest)
+        pose, velocity = self._pilot.predict_motion(execution, now, reading, time)
+        x, y, heading = map(float, pose)
+        fields = {"configuration": [x, y], "heading": [heading], "speed": float(velocity.linear)}
+        return time, fields
 
     def warnings(self) -> list[str]:
-        return self._poses.warnings() + (self._base.warnings() if self._expects_base else [])
+        base = self._base.warnings() if self._expects_base else []
+        return self._poses.warnings() + base + self._pilot.warnings()
+
+    def _log_warnings(self) -> None:
+        """Those that arise on the way, once each. Their figures go on changing in diagnostics."""
+        warnings = self._pilot.warnings()
+        if len(warnings) > self._warnings_logged:
+            self.get_logger().warning("; ".join(warnings))
+        self._warnings_logged = len(warnings)
+
+    def readings(self) -> dict[str, str]:
+        return {
+            "link lag (s)": f"{self._pilot.predictor.lag:.2f}",
+            "position doubt (m)": f"{self._pilot.position_doubt:.2f}",
+        }
 
     def _send(self, velocity: Velocity) -> None:
         twist = Twist()

@@ -1,13 +1,16 @@
-"""A simulated TurtleBot 4 base: its limits, its delays and the error of its pose estimate."""
+"""A simulated TurtleBot 4 base: its limits, its link and the error of its pose estimate."""
 
 import math
 import random
-from collections import deque
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from irg_planner.model import InputError
 from irg_planner.model.validation import vector
 from irg_planner.ros.settings import setting
-from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, clamped, wrapped
+from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL, Pose, Velocity, clamped, wrapped
+from irg_tracker.turtlebot.prediction import Reading
+from irg_tracker.turtlebot.simulated_link import SimulatedLink
 
 _SUBSTEP = 0.025
 # The estimate's error wanders as a localisation filter's does: slowly at rest, faster on the move.
@@ -28,6 +31,20 @@ class BaseSettings:
     position_bias: tuple[float, ...] = setting((0.0, 0.0), "A further, constant error: x, y (m).")
     yaw_error: float = setting(0.02, "The standard deviation of the estimated yaw (rad).", 0, 1)
     seed: int = setting(0, "Seeds the errors.", 0, 2**31)
+    link_delay: float = setting(0.0, "Of the Wi-Fi, each way (s).", 0, 2)
+    link_jitter: float = setting(0.0, "The most that is added to that delay (s).", 0, 2)
+    dropouts: tuple[float, ...] = setting(
+        (), "When poses are lost: pairs of a time after the first command and a length (s).", 0, 1e9
+    )
+    wheel_mismatch: float = setting(0.0, "How much larger the left wheel is, as 0.005.", -0.1, 0.1)
+
+
+class OdometrySample(NamedTuple):
+    """What the base reports, and when it measured that."""
+
+    time: float
+    pose: Pose
+    velocity: Velocity
 
 
 class SimulatedBase:
@@ -37,14 +54,25 @@ class SimulatedBase:
         self.velocity = STILL
         self._bias = vector("parameter base.position_bias", settings.position_bias, 2)
         self._settings = settings
-        self._in_transit: deque[tuple[float, Velocity]] = deque()
+        if len(settings.dropouts) % 2:
+            raise InputError("parameter base.dropouts must hold pairs of a time and a length")
+        self.delivered: list[OdometrySample] = []
+        """What came out of the link in the last `advance`."""
+        self._reading: Reading | None = None
+        self._reckoned = self.pose
+        delay, jitter = settings.link_delay, settings.link_jitter
+        chance = random.Random(settings.seed + 1)
+        self._commands = SimulatedLink[Velocity](settings.latency + delay, jitter, chance)
+        self._samples = SimulatedLink[OdometrySample](delay, jitter, chance)
+        self._first_command = math.inf
         self._command, self._commanded = STILL, -math.inf
         self._random = random.Random(settings.seed)
         self._wander = [self._random.gauss(0, 1) for _ in range(3)]
 
     def command(self, velocity: Velocity) -> None:
         if all(map(math.isfinite, velocity)):
-            self._in_transit.append((self.time + self._settings.latency, velocity))
+            self._first_command = min(self._first_command, self.time)
+            self._commands.send(self.time, velocity)
 
     def advance(self, seconds: float) -> None:
         before, steps = self.pose, max(round(seconds / _SUBSTEP), 1)
@@ -54,17 +82,35 @@ class SimulatedBase:
         kept = math.exp(-seconds / _ERROR_SECONDS - distance / _ERROR_METRES)
         fresh = math.sqrt(1 - kept * kept)
         self._wander = [kept * old + fresh * self._random.gauss(0, 1) for old in self._wander]
+        self._report()
+
+    def _report(self) -> None:
+        since, dropouts = self.time - self._first_command, self._settings.dropouts
+        spans = zip(dropouts[::2], dropouts[1::2], strict=True)
+        if not any(at <= since < at + seconds for at, seconds in spans):
+            self._samples.send(self.time, OdometrySample(self.time, self.estimate, self.velocity))
+        self.delivered = self._samples.arrivals(self.time)
+        if self.delivered:
+            self._reading = Reading(self.delivered[-1].pose, self.delivered[-1].time, self.time)
+
+    @property
+    def reading(self) -> Reading:
+        """The latest estimate to have come through the link. Before any has, the present one."""
+        return self._reading or Reading(self.estimate, self.time, self.time)
 
     def _move(self, seconds: float) -> None:
         limits = self._settings
-        while self._in_transit and self._in_transit[0][0] <= self.time + 1e-6:
-            self._commanded, self._command = self._in_transit.popleft()
+        if arrived := self._commands.arrivals(self.time):
+            self._commanded, self._command = self.time, arrived[-1]
         told = self._command if self.time - self._commanded < limits.command_timeout else STILL
         wanted = Velocity(told.linear, clamped(told.angular, limits.max_turn_rate))
         self.velocity = self.velocity.towards(
             wanted.within(limits.max_wheel_speed), limits.wheel_acceleration * seconds
         )
-        self.pose = self.pose.after(self.velocity, seconds)
+        (linear, angular), half = self.velocity, limits.wheel_mismatch / 2
+        real = Velocity(linear - half * angular * HALF_TRACK, angular - half * linear / HALF_TRACK)
+        self.pose = self.pose.after(real, seconds)
+        self._reckoned = self._reckoned.after(self.velocity, seconds)
         self.time += seconds
 
     @property
@@ -72,8 +118,9 @@ class SimulatedBase:
         """What the robot believes its pose to be."""
         x, y, yaw = self._wander
         scale = self._settings.position_error * min(_ERROR_SPREAD, 1 / max(math.hypot(x, y), 1e-9))
+        known = self._reckoned if self._settings.wheel_mismatch else self.pose
         return Pose(
-            self.pose.x + scale * x + self._bias[0],
-            self.pose.y + scale * y + self._bias[1],
-            wrapped(self.pose.yaw + self._settings.yaw_error * yaw),
+            known.x + scale * x + self._bias[0],
+            known.y + scale * y + self._bias[1],
+            wrapped(known.yaw + self._settings.yaw_error * yaw),
         )

@@ -35,6 +35,7 @@ class Controller:
         self.waypoints = tuple(waypoints)
         self.index = 0
         self.phase = "rotating"
+        self.max_speed = settings.agent.max_speed
         self._settings = settings
         self._tolerance = settings.shrink.tracking_tolerance
         self._arrived = False
@@ -119,12 +120,12 @@ class Controller:
         braking = _BRAKING * gains.acceleration
         lag = braking * gains.latency
         stoppable = math.sqrt(lag * lag + 2 * braking * max(remaining, 0.0)) - lag
-        speed = min(self._settings.agent.max_speed, stoppable)
+        speed = min(self.max_speed, stoppable)
         return Velocity(speed, clamped(speed * curvature, gains.max_turn_rate))
 
     def time_to_reach(self, pose: Pose, goal: Waypoint) -> float:
         """An estimate from rest, in seconds."""
-        gains, speed = self._settings.controller, self._settings.agent.max_speed
+        gains, speed = self._settings.controller, self.max_speed
         turning = turn_time(pose.bearing_to(goal.x, goal.y), self._settings)
         return turning + pose.distance_to(goal.x, goal.y) / speed + speed / gains.acceleration
 
@@ -134,7 +135,7 @@ class Controller:
         if goal is None or self._arrived or math.isinf(goal.time):
             return 0.0
         distance = max(pose.distance_to(goal.x, goal.y) - self._tolerance, 0.0)
-        return max(now + distance / self._settings.agent.max_speed - goal.time, 0.0)
+        return max(now + distance / self.max_speed - goal.time, 0.0)
 
 
 def turn_time(angle: float, settings: DriveSettings) -> float:

@@ -1,93 +1,149 @@
-"""One tour being driven: its controller, and the verdict on each visit."""
+"""One tour being driven: its steering, and the verdict on each visit."""
 
-import dataclasses
 import math
+from collections import deque
+from collections.abc import Iterator
 
 from irg_planner.io.ros_messages import StampedTour
-from irg_tracker.execution import Outcome, Status
-from irg_tracker.turtlebot.controller import Controller, Waypoint
+from irg_tracker.execution import ExpectedVisit, Outcome
+from irg_tracker.turtlebot.controller import Waypoint
+from irg_tracker.turtlebot.evidence import DwellEvidence, Evidence, Stretch
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
+from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
+from irg_tracker.turtlebot.steering import ON_TIME, Steering
 
-_ROUNDING = 1e-5  # seconds; stamps near the present are not finer as floats
 _ODOMETER_STEP = 0.05  # metres; shorter steps would add up the estimate's jitter
+_ROUNDING = 1e-3  # seconds
 
 
 class Drive:
-    """A visit is a hit only if the estimate puts the robot inside the disc despite its error."""
+    """It steers by the predicted pose, and judges by the measured one.
+
+    `patience` is how many seconds the tour is kept while no pose arrives.
+    """
 
     def __init__(
-        self, stamped: StampedTour, waypoints: list[Waypoint], settings: DriveSettings
+        self,
+        stamped: StampedTour,
+        waypoints: list[Waypoint],
+        settings: DriveSettings,
+        patience: float = 0.0,
     ) -> None:
-        self.controller = Controller(waypoints, settings)
+        self.steering = Steering(stamped, waypoints, settings)
+        self.controller = self.steering.controller
+        self.max_speed = self.controller.max_speed = settings.speed_for(stamped.scenario.agent)
+        self.patience = patience
         self.outcomes: list[Outcome] = []
         self.phase, self.next_target = "waiting", ""
         self.delay = self.executed_cost = 0.0
         self.finished = False
         self._epoch = stamped.start_time
-        self._targets = {target.id: target for target in stamped.scenario.targets}
-        self._doubt = settings.shrink.localisation_error
-        self._closest: Outcome | None = None
-        self._previous: tuple[float, Pose] | None = None
+        self._least_doubt = settings.shrink.localisation_error
+        self._unsettled: deque[Evidence] = deque()
+        self._just_made: list[ExpectedVisit] = []
+        self._previous: TimedPose | None = None
         self._counted: Pose | None = None
 
-    def step(self, now: float, pose: Pose, moving: bool) -> Velocity:
-        controller = self.controller
-        while (goal := controller.waypoint) is not None:
-            is_met = self._observe(goal, now, pose)
-            if not (controller.may_leave(now, pose) or (is_met and now >= goal.time)):
-                break
-            self._settle(goal, now, pose)
-            controller.advance()
-        self._previous = now, pose
+    @property
+    def is_complete(self) -> bool:
+        """Whether every waypoint is passed, and every visit judged."""
+        return self.controller.waypoint is None and not self._unsettled
+
+    def is_concluding(self, handover: float) -> bool:
+        """Whether a visit that was to be over by `handover` still goes on, or awaits its poses."""
+        goal = self.controller.waypoint
+        if goal is not None and self.steering.began is not None:
+            return goal.time + self._dwell(goal) <= handover + _ROUNDING
+        return bool(self._unsettled) and self._unsettled[0].left is not None
+
+    def step(
+        self,
+        now: float,
+        pose: Pose,
+        moving: bool,
+        ahead: TimedPose | None = None,
+        measured_at: float | None = None,
+        doubt: float = 0.0,
+    ) -> Velocity:
+        """`pose` is the measured one. Without the last three, the link and the pose are perfect."""
+        measured = TimedPose(now if measured_at is None else measured_at, pose)
+        ahead = ahead or measured
+        stretch = Stretch(self._previous or measured, measured, max(doubt, self._least_doubt))
+        self._previous = measured
+        self._pass_waypoints(now, ahead, stretch)
+        while self._unsettled and (outcome := self._unsettled[0].verdict(stretch)) is not None:
+            self._unsettled.popleft()
+            self.outcomes.append(outcome)
         self._count_distance(now, pose)
-        velocity = controller.command(pose, moving)
-        is_early = now < self._epoch and controller.phase != "waiting"
-        self.phase = "approaching" if is_early else controller.phase
-        ahead = controller.waypoints[controller.index : controller.index + 2]
-        self.next_target = next((point.target for point in ahead if point.target), "")
-        self.delay = controller.delay(now, pose)
+        velocity, controller = self.steering.command(ahead, moving), self.controller
+        is_early = now < self._epoch and self.steering.phase != "waiting"
+        self.phase = "approaching" if is_early else self.steering.phase
+        points = controller.waypoints[controller.index : controller.index + 2]
+        self.next_target = next((point.target for point in points if point.target), "")
+        self.delay = self.steering.delay(now, ahead)
         return velocity
 
-    def _observe(self, goal: Waypoint, now: float, pose: Pose) -> bool:
-        """Keep the closest approach inside the window, and say whether it is a hit."""
-        if goal.target is None:
-            return False
-        opens = self._epoch + self._targets[goal.target].open_interval[0]
-        before, old = self._previous or (now, pose)
-        # The visit's own moment may fall between two steps, and be all that the window holds.
-        for time in (goal.time, min(now, goal.deadline)):
-            if max(opens, before) - _ROUNDING <= time <= min(now, goal.deadline) + _ROUNDING:
-                share = (time - before) / (now - before) if now > before else 1.0
-                x, y = old.x + share * (pose.x - old.x), old.y + share * (pose.y - old.y)
-                seen = self._measured(goal.target, goal.time, time, x, y)
-                is_closer = not self._closest or seen.position_error < self._closest.position_error
-                if is_closer or (seen.status == Status.HIT and time == goal.time):
-                    self._closest = seen
-        return self._closest is not None and self._closest.status == Status.HIT
+    def _pass_waypoints(self, now: float, ahead: TimedPose, stretch: Stretch) -> None:
+        self._just_made = []
+        for earlier in self._unsettled:
+            if earlier.left is not None:
+                earlier.see(stretch)
+        while (goal := self.controller.waypoint) is not None:
+            is_over = self.steering.may_leave(now, ahead)
+            if goal.target is not None:
+                evidence = self._evidence_for(goal, goal.target)
+                evidence.see(stretch)
+                is_over |= evidence.is_decided and now >= goal.time
+                if is_over:
+                    evidence.left = ahead.time
+                    self._note_if_made(evidence, now, ahead)
+            if not is_over:
+                break
+            self.steering.advance()
 
-    def _measured(self, name: str, due: float, time: float, x: float, y: float) -> Outcome:
-        target = self._targets[name]
-        error = math.dist((x, y), target.track.position(time - self._epoch))
-        tolerance = max(target.radius - self._doubt, 0.0)
-        status = Status.HIT if error <= tolerance else Status.MISSED
-        return Outcome(name, status, "", due, time, (x, y, 0.0), error, tolerance)
+    def _evidence_for(self, goal: Waypoint, name: str) -> Evidence:
+        if not self._unsettled or self._unsettled[-1].goal is not goal:
+            target = self.steering.targets[name]
+            kind = DwellEvidence if target.dwell else Evidence
+            self._unsettled.append(kind(target, goal, self._epoch, self._least_doubt))
+        evidence = self._unsettled[-1]
+        if isinstance(evidence, DwellEvidence):
+            evidence.began = self.steering.began
+        return evidence
 
-    def _settle(self, goal: Waypoint, now: float, pose: Pose) -> None:
-        outcome, self._closest = self._closest, None
-        if goal.target is None:
-            return
-        if outcome is None:
-            outcome = dataclasses.replace(
-                self._measured(goal.target, goal.time, now, pose.x, pose.y),
-                status=Status.MISSED,
-                reason="its window was not open when the robot got to it",
-            )
-        elif outcome.status == Status.MISSED:
-            lateness = f"{now - goal.time:.1f} s late, and " if now - goal.time > 0.2 else ""
-            reason = f"the robot was {lateness}{outcome.position_error:.2f} m from its centre"
-            outcome = dataclasses.replace(outcome, reason=reason)
-        self.outcomes.append(outcome)
+    def _note_if_made(self, evidence: Evidence, now: float, ahead: TimedPose) -> None:
+        goal, name = evidence.goal, str(evidence.goal.target)
+        if isinstance(evidence, DwellEvidence):
+            began = None if evidence.is_decided else evidence.began
+        else:
+            began = goal.time if now <= goal.time + ON_TIME else now
+            is_inside = self.steering.depth(name, TimedPose(began, ahead.pose)) >= 0
+            began = began if is_inside and began <= goal.deadline + _ROUNDING else None
+        if began is not None:
+            self._just_made.append(ExpectedVisit(name, began, began + self._dwell(goal)))
+
+    def expected_visits(self) -> Iterator[ExpectedVisit]:
+        """Those that the last step concluded, and those to come that the robot can still make."""
+        yield from self._just_made
+        waypoints, index, free = self.controller.waypoints, self.controller.index, -math.inf
+        for later in range(index, len(waypoints)):
+            goal = waypoints[later]
+            begins = max(goal.time + (self.delay if later == index else 0.0), free)
+            free = begins + self._dwell(goal)
+            if goal.target is not None and begins <= goal.deadline + ON_TIME:
+                yield ExpectedVisit(goal.target, begins, free)
+
+    def clear_of_dwells(self, time: float) -> float:
+        """`time`, or else the end of the dwell that a new tour would cut short then."""
+        for visit in self.expected_visits():
+            if visit.begins >= time:
+                break
+            time = max(time, visit.ends)
+        return time
+
+    def _dwell(self, goal: Waypoint) -> float:
+        return 0.0 if goal.target is None else self.steering.targets[goal.target].dwell
 
     def _count_distance(self, now: float, pose: Pose) -> None:
         if self._counted is None or now < self._epoch:

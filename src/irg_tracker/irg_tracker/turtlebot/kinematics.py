@@ -18,6 +18,11 @@ class Pose(NamedTuple):
         """The turn that makes the robot face the point, left positive."""
         return wrapped(math.atan2(y - self.y, x - self.x) - self.yaw)
 
+    def advance_to(self, later: "Pose") -> float:
+        """How far forward the robot drove to reach a pose nearby."""
+        midway = self.yaw + wrapped(later.yaw - self.yaw) / 2
+        return (later.x - self.x) * math.cos(midway) + (later.y - self.y) * math.sin(midway)
+
     def after(self, velocity: "Velocity", seconds: float) -> "Pose":
         turn, distance = velocity.angular * seconds, velocity.linear * seconds
         midway = self.yaw + turn / 2

@@ -1,14 +1,19 @@
 """Notices a robot that does not move as it is told."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.kinematics import Pose, Velocity, wrapped
+from irg_tracker.turtlebot.prediction import TimedPose
 
 _LEAST_DISTANCE = 0.15
 _LEAST_TURN = 0.35
 _LEAST_SHARE = 0.3
+_NEARLY_FULL_SPEED = 0.9
+_TOO_SLOW = 0.8  # of the commanded speed; a wandering estimate accounts for less
+_SPEED_EVIDENCE, _SPEED_MEMORY = 1.5, 5.0  # metres
 
 
 class _Totals(NamedTuple):
@@ -62,3 +67,39 @@ class ProgressWatch:
             f"the robot was told to drive {distance:.2f} m and turn {abs(turn):.2f} rad, but has "
             f"hardly moved in {self._window:g} s. Is it stuck, or held by a reflex?",
         )
+
+
+class SpeedWatch:
+    """Notices a base whose top speed is below `max_speed`, as with its safety features on."""
+
+    def __init__(self, max_speed: float) -> None:
+        self._max_speed = max_speed
+        self._fast_since = math.inf
+        self._last: TimedPose | None = None
+        self._seconds = self._told = self._driven = 0.0
+
+    def interrupt(self) -> None:
+        self._fast_since, self._last = math.inf, None
+
+    def check(self, measured: TimedPose, commanded: Velocity, lag: float) -> None:
+        """Only driving at nearly full speed counts, from when the base has had time to reach it."""
+        if commanded.linear < _NEARLY_FULL_SPEED * self._max_speed:
+            self.interrupt()
+            return
+        last, self._last = self._last, measured
+        self._fast_since = min(self._fast_since, measured.time)
+        if last is not None and last.time > self._fast_since + lag:
+            seconds = measured.time - last.time
+            kept = math.exp(-commanded.linear * seconds / _SPEED_MEMORY)
+            self._seconds = kept * self._seconds + seconds
+            self._told = kept * self._told + commanded.linear * seconds
+            self._driven = kept * self._driven + last.pose.advance_to(measured.pose)
+
+    def warnings(self) -> list[str]:
+        if self._told < _SPEED_EVIDENCE or self._driven >= _TOO_SLOW * self._told:
+            return []
+        return [
+            f"the base drives at {self._driven / self._seconds:.2f} m/s when it is told "
+            f"{self._told / self._seconds:.2f}, so visits will be late. Lower agent.max_speed, or "
+            "set the base's safety_override"
+        ]

@@ -1,11 +1,13 @@
 """Turns a tour into waypoints, or refuses it because this robot cannot meet it."""
 
 import math
-from itertools import pairwise
+from dataclasses import replace
 
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
+from irg_planner.model import Target
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.controller import Waypoint, turn_time
+from irg_tracker.turtlebot.escort import Escort
 from irg_tracker.turtlebot.kinematics import Pose
 from irg_tracker.turtlebot.settings import DriveSettings
 
@@ -13,26 +15,21 @@ _ROUNDING = 1e-3
 _GRACE = 1.0  # seconds for a tour to travel, if its first visit needs no motion
 
 
+def window_of(target: Target, time: float) -> tuple[float, float]:
+    """The open interval that holds `time`, or else the nearest."""
+    return min(target.open_intervals, key=lambda window: max(window[0] - time, time - window[1]))
+
+
 def waypoints_of(
     stamped: StampedTour, now: float, pose: Pose, settings: DriveSettings
 ) -> list[Waypoint]:
-    """The tour's start comes first, if there is time to go there. Raises `Fault`."""
-    closes = {target.id: target.open_interval[1] for target in stamped.scenario.targets}
-    epoch = stamped.start_time
-    stops = [
-        Waypoint(
-            stop.configuration[0],
-            stop.configuration[1],
-            epoch + stop.time,
-            epoch + (math.inf if stop.target is None else closes[stop.target]),
-            stop.target,
-        )
-        for stop in stamped.tour.stops
-    ]
-    _require_inside(stops, settings)
-    for origin, goal in pairwise(stops):
-        length = math.hypot(goal.x - origin.x, goal.y - origin.y)
-        _require_time(goal, length, goal.time - origin.time, settings.agent.rotation_time, settings)
+    """The tour's start comes first, if there is time to go there. Raises `Fault`.
+
+    A visit with a dwell is followed by its departure, which has no target.
+    """
+    speed = settings.speed_for(stamped.scenario.agent)
+    settings = replace(settings, agent=replace(settings.agent, max_speed=speed))
+    epoch, stops = stamped.start_time, _stops_of(stamped, settings)
     if not stops:
         return []
     x, y = stamped.scenario.agent.start
@@ -43,6 +40,37 @@ def waypoints_of(
         return [start, *stops]
     _require_first_leg(now, pose, first, settings)
     return stops
+
+
+def _stops_of(stamped: StampedTour, settings: DriveSettings) -> list[Waypoint]:
+    targets = {target.id: target for target in stamped.scenario.targets}
+    epoch = stamped.start_time
+    stops: list[Waypoint] = []
+    for visit in stamped.tour.stops:
+        target = None if visit.target is None else targets[visit.target]
+        closes = math.inf if target is None else window_of(target, visit.time)[1]
+        x, y = visit.configuration
+        goal = Waypoint(x, y, epoch + visit.time, epoch + closes, visit.target)
+        _require_inside(goal, settings)
+        if stops:
+            length, seconds = math.dist(stops[-1][:2], goal[:2]), goal.time - stops[-1].time
+            _require_time(goal, length, seconds, settings.agent.rotation_time, settings)
+        stops.append(goal)
+        if target is not None and target.dwell:
+            stops.append(_departure(goal, Escort(target, visit, epoch, settings), settings))
+    return stops
+
+
+def _departure(arrival: Waypoint, escort: Escort, settings: DriveSettings) -> Waypoint:
+    ends, speed = arrival.time + escort.dwell, settings.agent.max_speed
+    if (length := escort.length(arrival.time)) > speed * escort.dwell + _ROUNDING:
+        raise _refusal(
+            arrival,
+            f"its dwell covers {length:.2f} m in {escort.dwell:g} s, too far for {speed:g} m/s",
+        )
+    x, y = escort.planned(ends, arrival.time).tolist()
+    _require_inside(arrival._replace(x=x, y=y), settings)
+    return Waypoint(x, y, ends, ends)
 
 
 def _approach(pose: Pose, goal: Waypoint, settings: DriveSettings) -> tuple[float, float]:
@@ -79,17 +107,15 @@ def _require_time(
         )
 
 
-def _require_inside(stops: list[Waypoint], settings: DriveSettings) -> None:
-    if (bounds := bounds_from_message(settings.bounds)) is None:
+def _require_inside(stop: Waypoint, settings: DriveSettings) -> None:
+    if stop.target is None or (bounds := bounds_from_message(settings.bounds)) is None:
         return
     (left, bottom), (right, top) = bounds.lower, bounds.upper
-    for stop in stops:
-        beyond = max(left - stop.x, stop.x - right, bottom - stop.y, stop.y - top)
-        if stop.target is not None and beyond > _ROUNDING:
-            raise _refusal(stop, f"({stop.x:.2f}, {stop.y:.2f}) is outside the bounds parameter")
+    if max(left - stop.x, stop.x - right, bottom - stop.y, stop.y - top) > _ROUNDING:
+        raise _refusal(stop, f"({stop.x:.2f}, {stop.y:.2f}) is outside the bounds parameter")
 
 
 def _refusal(goal: Waypoint, reason: str) -> Fault:
-    name = "the return" if goal.target is None else f"target {goal.target!r}"
+    name = "the tour's end" if goal.target is None else f"target {goal.target!r}"
     targets = [] if goal.target is None else [goal.target]
     return Fault("UNREACHABLE_TOUR", f"the robot cannot meet {name}: {reason}", targets)

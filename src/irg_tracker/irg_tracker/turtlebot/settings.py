@@ -1,12 +1,18 @@
 """The parameters of the TurtleBot's controller. The planner reads the same `agent` and `shrink`."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from irg_planner.model import InputError
+from irg_planner.model import Agent, InputError, PointAgent
 from irg_planner.ros.settings import setting
 from irg_planner.ros.shrink import Shrink
 
 _LEAST_TOLERANCE = 0.02
+
+
+def pose_timeout_setting() -> Any:
+    """One parameter, which both the pilot and the source of its poses read."""
+    return setting(0.5, "The robot stops when its pose is this old (s).", 0.05, 10)
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,12 @@ class DriveSettings:
     controller: Gains = Gains()
     bounds: tuple[float, ...] = setting((), "min x, min y, max x, max y of visits, or none.")
     progress_timeout: float = setting(2.0, "How long commands may have no effect (s).", 0.5, 60)
+    pose_timeout: float = pose_timeout_setting()
+
+    def speed_for(self, agent: Agent) -> float:
+        """The forward speed limit on a tour that was planned for `agent`."""
+        own = self.agent.max_speed
+        return min(own, agent.max_speed) if isinstance(agent, PointAgent) else own
 
     def __post_init__(self) -> None:
         if self.shrink.tracking_tolerance < _LEAST_TOLERANCE:
