@@ -1,6 +1,7 @@
 """The tracker over DDS: its checks before moving, its stops, and its sources of pose."""
 
 import subprocess
+import time
 
 import pytest
 
@@ -10,11 +11,14 @@ import stop_causes
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, TransformStamped, Twist, TwistStamped
 from irg_msgs.action import FollowTour
-from irg_msgs.msg import ErrorCode, TargetOutcome
+from irg_msgs.msg import AgentState, ErrorCode, TargetOutcome, VisitEvent
+from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import DescribeParameters, ListParameters
+from std_msgs.msg import Float64
 from testbed import PATIENCE, TurtleBed
 
 from irg_planner.ros.conversions import header_message, pose_message, quaternion_message
+from irg_planner.ros.node import LATCHED
 from irg_tracker import processes
 from irg_tracker.nodes.messages import quaternion_of
 from irg_tracker.nodes.velocity import VelocitySettings
@@ -88,6 +92,72 @@ def test_a_skewed_base_clock_is_reported_and_does_no_harm(bed):
     bed.until(lambda: any("clock skew" in report.status[0].message for report in reports))
     assert_drives_a_short_tour(bed)
     bed.base.skew = 0
+
+
+def test_a_patient_goal_waits_out_a_gap_in_the_pose(bed):
+    states = bed.heard(AgentState, "agent_state")
+    bed.until_ready()
+    job = bed.client.send(FollowTour.Goal(tour=bed.straight_tour(1.5, 12.0), pose_patience=600.0))
+    bed.until(lambda: bed.base.command.linear > 0.25)
+    bed.base.is_silent = True
+    bed.until(lambda: states[-1].phase == "blind" and bed.base.command == STILL)
+    assert follow(bed, bed.straight_tour()).error_code == ErrorCode.NOT_READY
+    patient = bed.client.send(FollowTour.Goal(tour=bed.straight_tour(), pose_patience=1.0))
+    assert bed.result(patient).error_code == ErrorCode.STALE_STATE
+    bed.base.is_silent = False
+    assert [outcome.status for outcome in bed.result(job).outcomes] == [TargetOutcome.HIT]
+    assert states[-1].position_doubt == pytest.approx(0.13)
+
+
+def test_a_speed_limit_is_obeyed_until_it_is_lifted(bed):
+    limit, job = bed.node.create_publisher(Float64, "speed_limit", LATCHED), bed.set_off()
+    limit.publish(Float64(data=0.1))
+    bed.until(lambda: bed.base.command.linear == pytest.approx(0.1))
+    limit.publish(Float64(data=0.0))
+    bed.until(lambda: bed.base.command.linear > 0.25)
+    job.cancel()
+    assert bed.result(job).error_code == ErrorCode.CANCELED
+
+
+def test_a_client_hears_a_dwell_begin_and_end_or_be_called_off(bed):
+    events = []
+    bed.client.on_visit(events.append)
+    bed.until_ready()
+    bed.until(lambda: bed.node.count_publishers("visit_events"))
+    tour = bed.straight_tour(0.3, 5.0)
+    tour.targets.tracks[0].dwell = 2.0
+    assert bed.client.follow_tour(tour).wait().outcomes[0].status == TargetOutcome.HIT
+    assert [(event.target_id, event.kind) for event in events] == [
+        ("box", VisitEvent.BEGINS),
+        ("box", VisitEvent.ENDS),
+    ]
+    assert events[0].stamp.sec == tour.visits[0].stamp.sec == events[1].stamp.sec - 2
+
+    tour = bed.straight_tour(0.0, 2.0)
+    tour.targets.tracks[0].dwell = 1000.0
+    job = bed.client.follow_tour(tour)
+    bed.until(lambda: len(events) == 3)
+    job.cancel()
+    bed.until(lambda: len(events) == 4)
+    assert [event.kind for event in events[2:]] == [VisitEvent.BEGINS, VisitEvent.CALLED_OFF]
+    bed.result(job)
+
+
+def test_odometry_may_carry_the_namespace_in_its_frame_as_under_gazebo(bed):
+    bed.base.is_silent = True
+    bed.until(lambda: "no usable pose" in bed.readiness())
+    odometry = stop_causes.connected(bed, Odometry, "odom")
+
+    def publish_in(frame):
+        pose = Odometry(header=header_message(bed.base.stamp, frame))
+        bed.base.on_step = lambda _stamp: odometry.publish(pose)
+
+    publish_in("another_robot/odom")
+    bed.until(lambda: "'another_robot/odom'" in bed.readiness())
+    publish_in(f"{bed.namespace}/odom")
+    bed.until_ready()
+    bed.base.on_step, bed.base.is_silent = lambda _stamp: None, False
+    bed.until(lambda: bed.base.published > time.monotonic() - 0.1)
 
 
 def test_a_refused_goal_leaves_the_running_one_alone_and_a_valid_one_replaces_it(bed):

@@ -32,6 +32,7 @@ _ACTIONS = {"plan_tour": PlanTour, "follow_tour": FollowTour, "run_mission": Run
 _SPIN = 0.05
 _CANCEL_WAIT = 2.0
 _RECENT = 1.0
+_LAST_EVENTS = 0.2  # seconds by which a result may overtake the events that came before it
 Targets: TypeAlias = Sequence[Target] | msg.TargetTrackArray
 
 
@@ -58,6 +59,7 @@ class Job:
     def poll(self, seconds: float = 0.0) -> bool:
         """Wait this long at most, and say whether it has ended. Raises if its node is lost."""
         heart, patience = self._client._hearts[self._name], self._client.timeout
+        was_running = self.result is None
         self._client.spin_until(lambda: self.result is not None, min(seconds, _SPIN))
         self._client.spin_until(
             lambda: self.result is not None or heart.is_lost(patience), seconds - _SPIN
@@ -66,6 +68,8 @@ class Job:
             raise Fault(
                 "NOT_READY", f"the node that offers {self._name} has fallen silent or restarted"
             )
+        if was_running and self.result is not None:
+            self._client._await_last_events()
         return self.result is not None
 
     def wait(self) -> Any:
@@ -95,6 +99,7 @@ class Client:
         self._actions = {k: ActionClient(self.node, kind, k) for k, kind in _ACTIONS.items()}
         self._hearts = {name: Heartbeat(self.node, name) for name in _ACTIONS}
         self._jobs: list[Job] = []
+        self._hears_visits = False
 
     def plan_tour(self, targets: Targets, agent: Agent | None = None, **options: Any) -> Job:
         """The result's `tour` is what `follow_tour` takes."""
@@ -113,6 +118,15 @@ class Client:
         goal.live, goal.linger = live, float(linger)
         return self.send(goal)
 
+    def on_visit(self, callback: Callable[[msg.VisitEvent], None]) -> None:
+        """Call `callback` as each visit begins, ends or is called off, while this client waits."""
+        self.node.create_subscription(msg.VisitEvent, "visit_events", callback, 100)
+        self._hears_visits = True
+
+    def _await_last_events(self) -> None:
+        if self._hears_visits:
+            self.spin_until(lambda: False, _LAST_EVENTS)
+
     def send(self, goal: Any) -> Job:
         """Send a goal message of any of the three actions, once its server is up."""
         name = next(name for name, kind in _ACTIONS.items() if isinstance(goal, kind.Goal))
@@ -121,6 +135,8 @@ class Client:
             lambda: heart.is_alive(_RECENT) and action.server_is_ready(), self.timeout
         ):
             place = self.node.get_namespace()
+            if os.environ.get("ROS_DISCOVERY_SERVER"):
+                place += ". To reach a simulation, unset ROS_DISCOVERY_SERVER"
             raise Fault("NOT_READY", f"no node offers {name} in the namespace {place}")
         heart.expect()
         sent = Job(self, name, goal)
@@ -143,6 +159,8 @@ class Client:
         for job in running:
             job.cancel()
         self.spin_until(lambda: all(job.result is not None for job in running), _CANCEL_WAIT)
+        if running:
+            self._await_last_events()
         self._executor.shutdown()
         for action in self._actions.values():
             action.destroy()

@@ -1,11 +1,19 @@
 """Records all that `irg evaluate` and a replay need. It only listens, and needs no rosbag2."""
 
+import functools
 from dataclasses import dataclass
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
-from irg_msgs.msg import AgentState, Report, TargetObservationArray, TargetTrackArray, Tour
+from irg_msgs.msg import (
+    AgentState,
+    Report,
+    TargetObservationArray,
+    TargetTrackArray,
+    Tour,
+    VisitEvent,
+)
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
@@ -14,6 +22,7 @@ from irg_planner.io.bag_writer import BagWriter
 from irg_planner.model import InputError
 from irg_planner.ros.node import IrgNode, run_node
 from irg_planner.ros.settings import setting
+from irg_tracker.nodes.subscriptions import once_latched
 
 # Best effort hears any publisher, and can never slow one down.
 _STREAM = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -24,9 +33,9 @@ _TOPICS = (
     ("mocap_pose", PoseStamped, _STREAM),
     ("joint_states", JointState, _STREAM),
     ("target_tracks", TargetTrackArray, _STREAM),
-    ("target_tracks", TargetTrackArray, _KEPT),
     ("target_observations", TargetObservationArray, _STREAM),
     ("diagnostics", DiagnosticArray, _STREAM),
+    ("visit_events", VisitEvent, _STREAM),
     ("tour", Tour, _KEPT),
     ("active_tour", Tour, _KEPT),
     ("tour_report", Report, _KEPT),
@@ -52,17 +61,20 @@ class Recorder(IrgNode):
         self._path = settings.bag
         self._bag: BagWriter | None = BagWriter(settings.bag)
         self._latest: dict[str, tuple[Subscription, bytes]] = {}
-        # A topic keeps its usual name in the bag, however it is remapped.
-        prefix = self.get_namespace().rstrip("/")
-        self._names = {self._subscribe(*entry): f"{prefix}/{entry[0]}" for entry in _TOPICS}
+        self._names: dict[Subscription, str] = {}
+        for entry in _TOPICS:
+            self._subscribe(*entry)
+        latched = functools.partial(self._subscribe, "target_tracks", TargetTrackArray, _KEPT)
+        once_latched(self, "target_tracks", latched)
         self.watch(self._catch_up)
         self.get_logger().info(f"Recording to {self._path}")
 
-    def _subscribe(self, topic: str, kind: type, qos: QoSProfile) -> Subscription:
+    def _subscribe(self, topic: str, kind: type, qos: QoSProfile, **options: Any) -> None:
         subscription: Subscription = self.create_subscription(
-            kind, topic, lambda data: self._write(subscription, data), qos, raw=True
+            kind, topic, lambda data: self._write(subscription, data), qos, raw=True, **options
         )
-        return subscription
+        # A topic keeps its usual name in the bag, however it is remapped.
+        self._names[subscription] = f"{self.get_namespace().rstrip('/')}/{topic}"
 
     def _write(self, source: Subscription, data: bytes) -> None:
         topic, kind = self._names[source], source.msg_type
