@@ -6,7 +6,7 @@
   <maintainer email="maintainers@users.noreply.irg.example">Irg maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- numba, pydantic 2 and rosbags have no suitable apt package, and come from pip: see setup.py. -->
+  <!-- numba, pydantic 2, rosbags, gpxpy and openpyxl come from pip: see setup.py. -->
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>

@@ -19,9 +19,11 @@ setup(
     ],
     install_requires=[
         "click>=8.0",
+        "gpxpy>=1.5",
         "matplotlib>=3.6",
         "numba>=0.59,<0.69",
         "numpy>=1.26",
+        "openpyxl>=3.0.9",
         "pydantic>=2.8",
         "python-dateutil>=2.8",
         "PyYAML>=6.0",
