@@ -1,8 +1,9 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+from io import BufferedIOBase
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from irg_planner.io.messages import PathLike
 from irg_planner.model import InputError
@@ -34,7 +35,11 @@ class Budget(NamedTuple):
 
 def read_text(path: PathLike, encoding: str | None = None, budget: Budget | None = None) -> str:
     """A file's text, with Unix line ends. UTF-8, UTF-16 and UTF-32 need no `encoding`."""
-    data = _read_bytes(Path(path), budget)
+    return decode(read_bytes(path, budget), encoding)
+
+
+def decode(data: bytearray, encoding: str | None = None) -> str:
+    """The same, from a file's bytes."""
     if data.startswith(_PACKED):
         raise InputError("this is a spreadsheet or an archive; save or unpack it as plain text")
     marked = _unicode_encoding(data)
@@ -52,22 +57,27 @@ def read_text(path: PathLike, encoding: str | None = None, budget: Budget | None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(path: Path, budget: Budget | None) -> bytearray:
-    too_large = InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise too_large
-    # A pipe has no size, so the limit is checked again while reading.
+def read_bytes(path: PathLike, budget: Budget | None = None) -> bytearray:
+    """A file's bytes, unless it is too large."""
+    _check_size(Path(path).stat().st_size)
+    with Path(path).open("rb") as file:
+        return read_stream(file, budget)
+
+
+def read_stream(file: IO[bytes] | BufferedIOBase, budget: Budget | None = None) -> bytearray:
+    """The same from a pipe or an archive, whose size shows only while it is read."""
     data, spent = bytearray(), 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            data += block
-            if len(data) > MAX_FILE_BYTES:
-                raise too_large
-            if budget and (spent := spent + sum(map(block.count, budget.marks))) > budget.most:
-                raise InputError(
-                    f"the file is over the limit of {budget.most:,} {budget.description}"
-                )
+    while block := file.read(2**20):
+        data += block
+        _check_size(len(data))
+        if budget and (spent := spent + sum(map(block.count, budget.marks))) > budget.most:
+            raise InputError(f"the file is over the limit of {budget.most:,} {budget.description}")
     return data
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
 
 
 def _unicode_encoding(data: bytearray) -> str | None:
