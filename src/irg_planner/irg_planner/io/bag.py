@@ -11,6 +11,7 @@ from rosbags.rosbag2.storage_mcap import McapReader
 
 from irg_planner.io.bag_decoder import Decoder
 from irg_planner.io.bag_storage import openable, storage_files, unpack_message
+from irg_planner.io.bag_vision import vision_types
 from irg_planner.io.messages import PathLike
 from irg_planner.model import InputError
 
@@ -33,7 +34,7 @@ class Record(NamedTuple):
 class Bag:
     """Made by `open_bag`. Whatever is read is partial if `damage` lists anything afterwards."""
 
-    def __init__(self, readers: dict[str, Reader], damage: list[str]) -> None:
+    def __init__(self, readers: dict[str, Any], damage: list[str]) -> None:
         self._readers, self.damage = readers, damage
         connections = [each for reader in readers.values() for each in reader.connections]
         self.topics: dict[str, Topic] = {}
@@ -43,7 +44,7 @@ class Bag:
         try:
             self._decoder = Decoder(connections)
         except Exception as error:
-            raise InputError(f"its message definitions are broken ({_cause(error)})") from None
+            raise InputError(f"its message definitions are broken ({first_line(error)})") from None
 
     def topics_of(self, *types: str) -> list[str]:
         """The topics of these types that hold messages."""
@@ -62,7 +63,7 @@ class Bag:
     def read(self, topics: Collection[str]) -> Iterator[Record]:
         for topic, logged, data in self.read_serialised(topics):
             try:
-                message = self._decoder.decode(data, self.topics[topic].type)
+                message = self._decode(topic, data)
             except Exception:
                 self._report(f"some messages on {topic} cannot be decoded")
             else:
@@ -74,13 +75,22 @@ class Bag:
             wanted = [
                 each
                 for each in reader.connections
-                if each.topic in topics and each.msgtype == self.topics[each.topic].type
+                if each.topic in topics and self._is_of_type(each)
             ]
             try:
                 for connection, logged, data in _stored(reader, wanted) if wanted else ():
                     yield Record(connection.topic, logged, unpack_message(data))
             except Exception as error:
-                self._report(f"{name} breaks off ({_cause(error)})")
+                self._report(f"{name} breaks off ({first_line(error)})")
+
+    def _is_of_type(self, connection: Any) -> bool:
+        return connection.msgtype == self.topics[connection.topic].type
+
+    def _decode(self, topic: str, data: bytes) -> Any:
+        kind = self.topics[topic].type
+        if kind.startswith("vision_msgs/"):
+            return vision_types().deserialize_cdr(data, kind)
+        return self._decoder.decode(data, kind)
 
     def _report(self, damage: str) -> None:
         if damage not in self.damage:
@@ -102,19 +112,21 @@ def open_bag(path: PathLike) -> Iterator[Bag]:
                 damage.append(str(error))
             # Broken bytes raise errors of many kinds, in rosbags and in the libraries under it.
             except Exception as error:
-                cause = _cause(error).replace(f" {scratch / str(index)}/bag.db3", "")
+                cause = first_line(error).replace(f" {scratch / str(index)}/bag.db3", "")
                 damage.append(f"{file.name} is truncated or corrupt ({cause})")
         if not readers:
             raise InputError(f"cannot read the bag: {'; '.join(damage)}")
         yield Bag(readers, damage)
 
 
-def _stored(reader: Reader, connections: list[Any]) -> Iterator[Any]:
+def _stored(reader: Any, connections: list[Any]) -> Iterator[Any]:
     # Without an index, `messages` gives up at the first pair of log times out of order.
-    if isinstance(reader.storage, McapReader) and not reader.storage.chunks:
-        return reader.storage.messages_scan(connections)
+    storage = getattr(reader, "storage", None)
+    if isinstance(storage, McapReader) and not storage.chunks:
+        return storage.messages_scan(connections)
     return reader.messages(connections)
 
 
-def _cause(error: Exception) -> str:
+def first_line(error: Exception) -> str:
+    """What a library's error says, in brief."""
     return str(error).partition("\n")[0][:200].rstrip(".") or type(error).__name__

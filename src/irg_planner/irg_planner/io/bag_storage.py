@@ -38,6 +38,10 @@ def is_bag(path: Path) -> bool:
     return path.is_file() and _head(path).startswith(magics)
 
 
+def is_ros1_bag(path: Path) -> bool:
+    return path.is_file() and _head(path).startswith(_ROS1_MAGIC)
+
+
 def storage_files(path: Path, damaged: Report) -> list[Path]:
     """A bare file, or a folder's files in the order of their numbers."""
     path.stat()
@@ -72,7 +76,7 @@ def openable(file: Path, scratch: Path, damaged: Report) -> Path:
             damaged(f"{file.name} is cut short")
     head = _head(source)
     if head.startswith(_ROS1_MAGIC):
-        raise InputError("this is a ROS 1 bag; convert it first, with rosbags-convert")
+        raise InputError("this is a ROS 1 bag, which only irg import reads; use rosbags-convert")
     if not head.startswith((_MCAP_MAGIC, _SQLITE_MAGIC)):
         raise InputError(f"{file.name} is {'not an MCAP or sqlite3 file' if head else 'empty'}")
     ready = scratch / ("bag.mcap" if head.startswith(_MCAP_MAGIC) else "bag.db3")

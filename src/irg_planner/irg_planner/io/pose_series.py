@@ -60,7 +60,10 @@ class Series:
 
 
 def pose_of(message: Any) -> tuple[float, ...]:
-    """x, y, z and a quaternion from any of `POSE_TYPES`. A point has a zero quaternion."""
+    """x, y, z and a quaternion from a transform or any of `POSE_TYPES`. A point's is zero."""
+    if hasattr(message, "transform"):
+        shift, turn = message.transform.translation, message.transform.rotation
+        return *point_from_message(shift), *quaternion_from_message(turn)
     if hasattr(message, "point"):
         return *point_from_message(message.point), 0.0, 0.0, 0.0, 0.0
     pose = getattr(message.pose, "pose", message.pose)
