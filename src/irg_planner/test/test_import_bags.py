@@ -2,14 +2,19 @@ import math
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import numpy as np
 import pytest
+from rosbags.rosbag1 import Writer
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from irg_planner import Target, Track
 from irg_planner.io import read_scenario
+from irg_planner.io.bag_vision import add_vision_types
 
 LOGGED, STAMPED = 1_700_000_000, 1_500_000_000  # six years apart
+OLD_TF = "tf/msg/tfMessage"
 QUARTER_TURN = (0, 0, math.sqrt(0.5), math.sqrt(0.5))
 WALK = Track([[0, 1], [2, 1], [4, 1]], [0, 1, 2])
 
@@ -166,3 +171,161 @@ def test_an_old_public_bag_imports_and_plans(shared, load, irg):
 def test_a_bag_without_poses_has_its_topics_listed(shared, irg, name, command):
     output = irg(*command.split(), shared / "data/bags" / name, code=2)
     assert "/topic  std_msgs/msg/String  (10 messages)" in output
+
+
+def test_two_robots_keep_their_own_tf_trees(write_bag, load, irg):
+    records = []
+    for name, y in (("left", 0), ("right", 30)):
+        records += [link(t, "odom", "base", (2 * t, 1, 0), topic=f"/{name}/tf") for t in range(3)]
+        records += [link(0, "map", "odom", (0, y, 0), topic=f"/{name}/tf_static")]
+        records += walk(f"/{name}/odom", frame="odom")
+    bag = write_bag(records)
+    left, right = load(bag, "--frame", "base")
+    assert (left, right.id) == (Target("left/base", WALK), "right/base")
+    assert right.track.positions.tolist() == [[0, 31], [2, 31], [4, 31]]
+    assert load(bag, "--fixed-frame", "map")[1].track == right.track
+
+    apart = write_bag([record for record in records if "static" not in record[0]], "apart")
+    untied = write_bag([record for record in records if "tf" not in record[0]], "untied")
+    for bag, options in ((apart, ("--frame", "base")), (untied, ())):
+        assert "--fixed-frame odom" in irg("import", bag, "-o", "s.json", *options, code=2)
+        assert [t.track for t in load(bag, *options, "--fixed-frame", "odom")] == [WALK] * 2
+
+
+def test_two_robots_under_one_frame_name_are_refused(write_bag, irg):
+    bag = write_bag([link(t / 2, "map", "base", (t / 2, t % 2 * 9, 0)) for t in range(8)])
+    assert "zigzags" in irg("import", bag, "-o", "s.json", "--frame", "base", code=2)
+
+
+def test_a_clock_that_starts_again_is_refused_but_a_late_message_is_not(write_bag, load, irg):
+    def bag(name, stamps):
+        kind = "geometry_msgs/PoseStamped"
+        return write_bag([("/a", kind, LOGGED + k, pose(t, t)) for k, t in enumerate(stamps)], name)
+
+    restarted = bag("restarted", [0, 1, 2, 3, 0.5, 1.5, 2.5])
+    assert "--log-times" in irg("import", restarted, "-o", "s.json", code=2)
+    assert load(restarted, "--log-times")[0].track.times.tolist() == list(range(7))
+    assert load(bag("late", [0, 2, 3, 1, 4]))[0].track.times.tolist() == list(range(5))
+
+
+def crowd(kind, topic="/people"):
+    """Two walkers at 5 Hz, listed in changing order, and one false sighting."""
+    records = []
+    for step in range(11):
+        header = (STAMPED + step / 5, "map")
+        places = [(step / 5, 0, 0), (0, 5 + step / 5, 0)][:: 1 if step % 2 else -1]
+        poses = [(place, (0, 0, 0, 1)) for place in places + [(20, 20, 0)] * (step == 4)]
+        message = {
+            "geometry_msgs/PoseArray": {"poses": poses},
+            "vision_msgs/Detection3DArray": {"detections": [{"bbox": (p,)} for p in poses]},
+            "irg_msgs/TargetObservationArray": {
+                "observations": [{"position": p} for p, _ in poses]
+            },
+            "visualization_msgs/MarkerArray": {
+                "markers": [{"header": header, "type": 7, "points": [p for p, _ in poses]}]
+            },
+        }[kind]
+        records.append((topic, kind, LOGGED + step / 5, message | {"header": header}))
+    return records
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "geometry_msgs/PoseArray",
+        "vision_msgs/Detection3DArray",
+        "irg_msgs/TargetObservationArray",
+        "visualization_msgs/MarkerArray",
+    ],
+)
+def test_sightings_without_ids_become_tracks(write_bag, serialise, load, kind):
+    add_vision_types(serialise.store)
+    targets = load(write_bag(crowd(kind)), says="left out 1 sightings")
+    ends = sorted(target.track.positions[[0, -1]].tolist() for target in targets)
+    assert ends == [[[0, 0], [2, 0]], [[0, 5], [0, 7]]]
+    assert [target.track.span for target in targets] == [(0, 2)] * 2
+
+
+def test_the_robots_own_pose_is_the_last_choice(write_bag, load, irg):
+    own = walk("/amcl_pose") + walk("/odom")
+    with_people = write_bag(own + crowd("geometry_msgs/PoseArray"), "people")
+    assert len(load(with_people, says="the targets are from /people")) == 2
+    assert load(write_bag(own, "alone"), says="/odom may be the robot's own pose")
+    with_markers = write_bag(own + crowd("visualization_msgs/MarkerArray"), "markers")
+    assert "markers on /people" in irg("import", with_markers, "-o", "s.json", code=2)
+
+
+def test_observations_bring_their_fields_and_options_fill_in_the_rest(write_bag, load):
+    def observed(t):
+        a = {"id": "a", "position": (2 * t, 1, 0), "dwell": 0.5, "prize": 3, "opens": STAMPED + 1}
+        b = {"id": "b", "position": (2 * t, 1, 0), "prize": 1}
+        message = {"header": (STAMPED + t, "map"), "observations": [a, b]}
+        return "/seen", "irg_msgs/TargetObservationArray", LOGGED + t, message
+
+    assert load(write_bag(list(map(observed, range(3)))), "--dwell", 1, "--prize", 2) == (
+        Target("a", WALK, window=(1, math.inf), dwell=0.5, prize=3),
+        Target("b", WALK, dwell=1, prize=2),
+    )
+
+
+def test_transforms_are_a_target_for_each_child_and_y_may_be_up(write_bag, load):
+    def moved(topic, child, t):
+        message = ((STAMPED + t, "world"), child, ((2 * t, 7, -1), (0, 0, 0, 1)))
+        return topic, "geometry_msgs/TransformStamped", LOGGED + t, message
+
+    sources = (("/mocap/cart", "cart"), ("/all", "a"), ("/all", "b"))
+    bag = write_bag([moved(*source, t) for source in sources for t in range(3)])
+    assert load(bag, "--up", "y") == tuple(
+        Target(n, WALK) for n in ("all/a", "all/b", "mocap/cart")
+    )
+
+
+def test_poses_in_a_cameras_frame_ask_which_way_is_up(write_bag, load, irg):
+    def seen(t):
+        message = {"header": (STAMPED + t, "camera"), "point": (t, 0.8, t / 2)}
+        return "/ball", "geometry_msgs/PointStamped", LOGGED + t, message
+
+    bag = write_bag(list(map(seen, range(15))))
+    assert "--up=-y" in irg("import", bag, "-o", "s.json", code=2)
+    assert load(bag, "--up=-y")[0].track.positions[-1].tolist() == [14, 7]
+
+
+def test_fixes_become_metres(write_bag, load):
+    def fix(t, latitude, longitude, status=0):
+        message = ((STAMPED + t, "gps"), (status, 1), latitude, longitude)
+        return "/boat", "sensor_msgs/NavSatFix", LOGGED + t, message
+
+    bag = write_bag([fix(0, 0, 0), fix(1, 45, 7), fix(2, 44, 7, -1), fix(61, 45.001, 7.001)])
+    (boat,) = load(bag, says="left out 2 messages that have no fix")
+    assert boat.track.span == (0, 60)
+    np.testing.assert_allclose(boat.track.positions, [[0, 0], [78.847, 111.132]], atol=0.005)
+    moved = load(bag, "--origin", "45.001,7")[0].track.positions[0]
+    np.testing.assert_allclose(moved, [0, -111.132], atol=0.005)
+
+
+def test_a_ros_1_bag_is_read_by_its_own_definitions(load, irg):
+    store = get_typestore(Stores.ROS1_NOETIC)
+    store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", OLD_TF))
+
+    def make(kind, *values):
+        return store.types[kind.replace("/", "/msg/")](*values)
+
+    with Writer("old.bag") as writer:
+        kinds = {"/cart": "geometry_msgs/msg/TransformStamped", "/tf": OLD_TF}
+        topics = [writer.add_connection(*each, typestore=store) for each in kinds.items()]
+        for t in range(3):
+            header = make("std_msgs/Header", t, make("builtin_interfaces/Time", 9 + t, 0), "/map")
+            shift = make("geometry_msgs/Vector3", 2 * t, 1, 0)
+            turn = make("geometry_msgs/Quaternion", 0, 0, 0, 1)
+            transform = make("geometry_msgs/Transform", shift, turn)
+            stamped = make("geometry_msgs/TransformStamped", header, "/tug", transform)
+            for topic, message in zip(
+                topics, (stamped, make("tf/tfMessage", [stamped])), strict=True
+            ):
+                writer.write(
+                    topic, (LOGGED + t) * 10**9, store.serialize_ros1(message, topic.msgtype)
+                )
+    assert load("old.bag", says="a ROS 1 bag") == (Target("cart", WALK),)
+    assert load("old.bag", "--frame", "tug") == (Target("tug", WALK),)
+    Path("cut.bag").write_bytes(Path("old.bag").read_bytes()[:5000])
+    assert "rosbag reindex" in irg("import", "cut.bag", "-o", "s.json", code=2)

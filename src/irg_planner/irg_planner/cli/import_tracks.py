@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from irg_planner.model import Agent
 
 _AGENT_FIELDS = "start max_speed rotation_time speeds max_turn_rate model max_joint_speeds"
+_SCENARIO_FIELDS = "allow_skips return_to_start return_by end objective"
 _DEFAULTS: dict[str, dict[str, Any]] = {
     "point": {"start": [0.0, 0.0], "max_speed": 0.306},
     "dubins": {"start": [0.0, 0.0, 0.0]},
@@ -30,6 +31,15 @@ def _columns(_context: object, _option: object, choices: tuple[str, ...]) -> dic
     return dict(choice.split("=", 1) for choice in choices)
 
 
+def _windows(_context: object, _option: object, texts: tuple[str, ...]) -> object:
+    from irg_planner.io.importing.windows import parse_windows
+
+    try:
+        return [window for text in texts for window in parse_windows(text)] or None
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+
+
 @click.command("import")
 @click.argument("tracks_path", metavar="TRACKS")
 @click.option("-o", "--output", required=True, metavar="SCENARIO", help="A .json or .yaml file.")
@@ -43,6 +53,15 @@ def _columns(_context: object, _option: object, choices: tuple[str, ...]) -> dic
 @click.option("--model", metavar="NAME", help="Arm: iiwa7 or iiwa14.")
 @click.option("--max-joint-speeds", callback=_numbers, metavar="RAD/S,...", help="Arm: 7 limits.")
 @click.option("--radius", default=0.0, metavar="M", help="For targets that have none of their own.")
+@click.option("--dwell", default=0.0, metavar="S", help="Likewise: how long the agent stays.")
+@click.option("--prize", default=1.0, metavar="N", help="Likewise: what a visit is worth.")
+@click.option(
+    "--windows",
+    multiple=True,
+    callback=_windows,
+    metavar="S-S,...",
+    help="Likewise: when a visit may begin, as in 0-10,20-30.",
+)
 @click.option("--interpolation", type=click.Choice(["linear", "cubic"]), default="linear")
 @click.option(
     "--allow-skips/--no-allow-skips",
@@ -50,31 +69,57 @@ def _columns(_context: object, _option: object, choices: tuple[str, ...]) -> dic
     help="Allowed by default, since one agent can seldom meet all that was recorded.",
 )
 @click.option("--return-to-start", is_flag=True, help="Close the tour.")
+@click.option("--end", callback=_numbers, metavar="X,Y,...", help="Where the tour finishes.")
+@click.option("--return-by", type=float, metavar="S", help="The latest arrival there, or back.")
+@click.option(
+    "--objective",
+    type=click.Choice(["length", "time"]),
+    default="length",
+    help="The shortest tour (the default), or the earliest finish.",
+)
 @click.option("--time-zero", metavar="TIME", help="The recording's time at which the agent starts.")
+@click.option("--origin", callback=_numbers, metavar="LAT,LON", help="The place of 0,0 on Earth.")
+@click.option("--up", type=click.Choice(["z", "y", "x", "-z", "-y"]), help="The recording's up.")
+@click.option("--trust", is_flag=True, help="Go on where the tracks look wrong, with a note.")
 @click.option("--topic", "topics", multiple=True, metavar="NAME", help="Bag: a topic; * matches.")
 @click.option(
     "--frame", "frames", multiple=True, metavar="NAME", help="Bag: a TF frame; * matches."
 )
 @click.option("--fixed-frame", metavar="NAME", help="Bag: the frame of the scenario.")
+@click.option("--log-times", is_flag=True, help="Bag: use the recorder's times, not the stamps.")
 @click.option(
     "--column",
     "columns",
     multiple=True,
     callback=_columns,
     metavar="ROLE=COLUMN",
-    help="Table: pick a column by name or number, as in x=East.",
+    help="Table: pick a column by name or number, as in x=East, or none.",
 )
+@click.option("--ignore", multiple=True, metavar="COLUMN", help="Table: leave it out; * matches.")
+@click.option(
+    "--header-row", type=click.IntRange(0), metavar="N", help="Table: the line of names; 0: none."
+)
+@click.option("--sheet", metavar="NAME", help="Table: the sheet of a workbook.")
+@click.option(
+    "--time-unit",
+    type=click.Choice(["s", "ms", "us", "ns", "min", "h", "d", "hhmmss"]),
+    help="Table: what its times count.",
+)
+@click.option("--frame-rate", type=float, metavar="HZ", help="Table: its times count frames.")
+@click.option(
+    "--length-unit",
+    type=click.Choice(["m", "mm", "cm", "km", "ft", "in", "deg"]),
+    help="Table: of x, y and z; deg means longitude and latitude.",
+)
+@click.option("--drop-bad-rows", is_flag=True, help="Table: leave out and count unusable rows.")
 @click.option("--encoding", metavar="NAME", help="Table: its code page, such as cp1252.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="Table: its decimal mark.")
 @click.option("--date-order", type=click.Choice(["dmy", "mdy"]), help="Table: day or month first.")
-@click.option("--origin", callback=_numbers, metavar="LAT,LON", help="Table: the place of 0,0.")
 def import_tracks(
     tracks_path: str,
     output: str,
     agent: str | None,
     agent_from: str | None,
-    allow_skips: bool,
-    return_to_start: bool,
     origin: list[float] | None,
     **options: Any,
 ) -> None:
@@ -82,21 +127,23 @@ def import_tracks(
     from irg_planner.io import write_scenario
     from irg_planner.io.importing.request import Request
     from irg_planner.io.importing.scenario import import_scenario
+    from irg_planner.io.importing.summary import summarise
     from irg_planner.model.validation import vector
 
+    keys = {name: options.pop(name) for name in _SCENARIO_FIELDS.split()}
     fields = {name: options.pop(name) for name in _AGENT_FIELDS.split()}
     given = {name: value for name, value in fields.items() if value is not None}
     request = Request(origin=None if origin is None else vector("--origin", origin, 2), **options)
     chosen = _agent(agent, agent_from, given, request.notes)
     check_outputs([output], [tracks_path])
-    scenario = import_scenario(
-        tracks_path, chosen, request, allow_skips=allow_skips, return_to_start=return_to_start
-    )
+    scenario = import_scenario(tracks_path, chosen, request, **keys)
     write_scenario(scenario, output)
+    for line in summarise(scenario.targets, request):
+        note(line)
     for remark in request.notes:
         note(f"note: {remark}")
     samples = sum(len(target.track.positions) for target in scenario.targets)
-    skips = ", skips allowed" if allow_skips else ""
+    skips = ", skips allowed" if scenario.allow_skips else ""
     click.echo(f"{output}: targets {len(scenario.targets):,}, samples {samples:,}{skips}")
 
 

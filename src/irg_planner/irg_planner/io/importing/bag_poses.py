@@ -1,124 +1,109 @@
 """Tracks from a bag's poses, sightings, paths and TF frames, on one clock and in one frame."""
 
-import fnmatch
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from irg_planner.io.bag import Bag, Record
+from irg_planner.io.bag import Bag
+from irg_planner.io.importing.bag_clocks import time_zero, times_of
+from irg_planner.io.importing.bag_series import Stream, collect, in_time_order, track_of
+from irg_planner.io.importing.bag_sightings import Sighted, observed_target, sighted_targets
+from irg_planner.io.importing.bag_topics import frame_list, matching
 from irg_planner.io.importing.request import Request
-from irg_planner.io.importing.tf_tree import TF_TYPE, TfTree
-from irg_planner.io.importing.times import describe_time, parse_time
+from irg_planner.io.importing.tf_tree import TF_TYPE, TfTree, namespace_of
+from irg_planner.io.importing.up_axis import check_that_z_is_up, with_z_up
 from irg_planner.io.messages import brief, naming
-from irg_planner.io.pose_series import (
-    Nanoseconds,
-    Series,
-    on_one_clock,
-    pose_of,
-    sighted_pose,
-)
-from irg_planner.io.ros_messages import (
-    nanoseconds,
-)
+from irg_planner.io.pose_series import Nanoseconds, Series
 from irg_planner.model import InputError, Target, Track
 from irg_planner.model.validation import Floats
 
-SIGHTINGS_TYPE, PATH_TYPE = "irg_msgs/msg/TargetObservationArray", "nav_msgs/msg/Path"
 _AT_ORIGIN = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
 
 
 def targets_from_poses(bag: Bag, topics: Sequence[str], request: Request) -> list[Target]:
-    series, radii = _collect(bag, topics)
-    sources = {name: _only_frame(name, each) for name, each in series.items()}
-    named = [frame for frame in sources.values() if frame]
-    fixed = (request.fixed_frame or "").lstrip("/")
-    tree = _read_tf(bag) if request.frames or len({*named, fixed} - {""}) > 1 else TfTree()
-    frames = _choose_frames(bag, tree, request)
-    fixed = fixed or (named[0] if named else tree.ancestry(frames[0])[-1] if frames else "")
-    links = {name for frame in (*named, *frames) for name, _ in tree.links(frame, fixed)}
-    moving = {f"TF {name}": tree.moving[name] for name in sorted(links & tree.moving.keys())}
-    stamps = on_one_clock({**series, **moving}, request.notes) if series or moving else {}
-    own = {frame: _frame_stamps(tree, frame, fixed, stamps) for frame in frames}
-    zero = _time_zero([*(stamps[name] for name in series), *own.values()], request)
-    for name in links & tree.moving.keys():
-        with naming(f"the TF frame {brief(name)}"):
-            times, poses = _ordered(stamps[f"TF {name}"] - zero, tree.moving[name].values)
-            tree.tracks[name] = Track(poses[:, :3], times, orientations=poses[:, 3:])
-
-    samples = [
-        (name, sources[name], stamps[name] - zero, each.values) for name, each in series.items()
-    ]
-    for frame, when in own.items():
-        since = when - zero if len(when) else np.zeros(1, np.int64)
-        samples.append((frame, frame, since, np.tile(_AT_ORIGIN, (len(since), 1))))
-    if fixed:
-        request.notes.append(f"positions are in the frame {brief(fixed)}")
-    return [
-        Target(
-            name,
-            _track(name, frame, since, values, tree, fixed, request),
-            radii.get(name) or request.radius,
-        )
-        for name, frame, since, values in samples
-    ]
-
-
-def _track(
-    name: str,
-    frame: str,
-    stamps: Nanoseconds,
-    values: Floats,
-    tree: TfTree,
-    fixed: str,
-    request: Request,
-) -> Track:
-    with naming(name):
-        times, poses = _ordered(stamps, values)
-    if lost := len(stamps) - len(times):
-        request.notes.append(f"{name}: left out {lost} samples that repeat a time or are NaN")
-    if frame not in ("", fixed):
-        poses = tree.transform(frame, fixed, times, poses)
-    return request.track(name, times, poses[:, :3], poses[:, 3:] if poses[:, 3:].any() else None)
-
-
-def _collect(bag: Bag, topics: Sequence[str]) -> tuple[dict[str, Series], dict[str, float]]:
-    """A series for each target, and the radii that sightings give."""
-    series: dict[str, Series] = {}
-    radii: dict[str, float] = {}
-    paths: dict[str, list[tuple[int, Any, tuple[float, ...]]]] = {}
-    for record in bag.read(topics):
-        topic, logged, message = record
-        if bag.topics[topic].type == PATH_TYPE:
-            _extend_path(paths.setdefault(topic, []), record)
-        elif bag.topics[topic].type == SIGHTINGS_TYPE:
-            for seen in message.observations:
-                series.setdefault(seen.id, Series()).add(message.header, logged, sighted_pose(seen))
-                radii[seen.id] = seen.radius
+    streams = collect(bag, topics)
+    scene = _Scene(bag, streams, request)
+    targets, sighted = [], []
+    for name, stream in streams.items():
+        since, values, frame = scene.stamps[name], stream.series.values, scene.sources[name]
+        if stream.sightings:
+            rows = np.flatnonzero(np.isfinite(values[:, :3]).all(axis=1))
+            times = since[rows] / 1e9
+            poses = scene.place(frame, times, np.nan_to_num(values[rows]))
+            sighted.append(Sighted([stream.sightings[row] for row in rows], times, poses))
         else:
-            series.setdefault(topic.lstrip("/"), Series()).add(
-                message.header, logged, pose_of(message)
+            times, poses = in_time_order(name, since, values, request)
+            track = track_of(name, times, scene.place(frame, times, poses), request)
+            targets.append(observed_target(name, track, stream.latest, since[-1] / 1e9, request))
+    for frame, since in scene.frame_stamps.items():
+        times = since / 1e9 if len(since) else np.zeros(1)
+        poses = scene.place(frame, times, np.tile(_AT_ORIGIN, (len(times), 1)))
+        targets.append(request.target(frame, track_of(frame, times, poses, request)))
+    check_that_z_is_up(np.concatenate(scene.placed), request)
+    return targets + sighted_targets(sighted, request)
+
+
+class _Scene:
+    """The frame of each stream, and the stamps of streams and chosen frames since time 0."""
+
+    def __init__(self, bag: Bag, streams: dict[str, Stream], request: Request) -> None:
+        self._request = request
+        self.placed = [np.empty((0, len(_AT_ORIGIN)))]
+        fixed = (request.fixed_frame or "").lstrip("/")
+        stated = {name: _only_frame(name, each.series) for name, each in streams.items()}
+        tf_topics = bag.topics_of(TF_TYPE)
+        has_robots = len({*map(namespace_of, tf_topics)}) > 1
+        needs_tf = request.frames or has_robots or len({*stated.values(), fixed} - {""}) > 1
+        self._tree = tree = TfTree(bag.read(tf_topics) if needs_tf else (), fixed)
+        self.sources = {
+            name: tree.as_named_by(streams[name].topic, stated[name]) for name in stated
+        }
+        if not fixed:
+            _check_odometry(streams, self.sources, request)
+        named = [frame for frame in self.sources.values() if frame]
+        frames = _choose_frames(bag, tree, request)
+        self._fixed = fixed or (
+            named[0] if named else tree.ancestry(frames[0])[-1] if frames else ""
+        )
+        self._set_clocks(streams, named, frames)
+        if self._fixed:
+            request.notes.append(f"positions are in the frame {brief(self._fixed)}")
+
+    def place(self, frame: str, times: Floats, poses: Floats) -> Floats:
+        """Poses in `frame`, as they are in the scenario."""
+        if frame not in ("", self._fixed) and len(times):
+            poses = self._tree.transform(frame, self._fixed, times, poses)
+        self.placed.append(poses)
+        return with_z_up(poses, self._request.up)
+
+    def _set_clocks(self, streams: dict[str, Stream], named: list[str], frames: list[str]) -> None:
+        tree, fixed, request = self._tree, self._fixed, self._request
+        links = {name for frame in (*named, *frames) for name, _ in tree.links(frame, fixed)}
+        moving = sorted(links & tree.moving.keys())
+        series = {name: each.series for name, each in streams.items()}
+        stamps = times_of(series | {f"TF {name}": tree.moving[name] for name in moving}, request)
+        own = {frame: _frame_stamps(tree, frame, fixed, stamps) for frame in frames}
+        zero = time_zero([*(stamps[name] for name in streams), *own.values()], request)
+        self.stamps = {name: stamps[name] - zero for name in streams}
+        self.frame_stamps = {frame: each - zero for frame, each in own.items()}
+        for name in moving:
+            link, since = f"the TF frame {brief(name)}", stamps[f"TF {name}"] - zero
+            times, poses = in_time_order(link, since, tree.moving[name].values, request)
+            with naming(link):
+                tree.tracks[name] = Track(poses[:, :3], times, orientations=poses[:, 3:])
+
+
+def _check_odometry(streams: dict[str, Stream], frames: dict[str, str], request: Request) -> None:
+    """Each robot's `odom` begins where that robot did."""
+    seen: dict[str, str] = {}
+    for topic in (stream.topic for name, stream in streams.items() if frames[name] == "odom"):
+        within = topic.strip("/").partition("/")[2]
+        if "odom" in within and (other := seen.setdefault(within, topic)) != topic:
+            request.doubt(
+                f"{other} and {topic} may each have a frame 'odom' of their own; pick one with "
+                "--topic, or if the frames coincide, give --fixed-frame odom"
             )
-    for topic, poses in paths.items():
-        for logged, header, pose in poses:
-            series.setdefault(topic.lstrip("/"), Series()).add(header, logged, pose)
-    return series, radii
-
-
-def _extend_path(poses: list[tuple[int, Any, tuple[float, ...]]], record: Record) -> None:
-    """A later path replaces the earlier ones from its first stamp on."""
-    topic, logged, path = record
-    stamps = [nanoseconds(pose.header.stamp) for pose in path.poses]
-    if not stamps:
-        return
-    if len(stamps) > 1 and min(stamps) == max(stamps):
-        raise InputError(f"{topic} is a route, not a track: its poses have no times of their own")
-    while poses and nanoseconds(poses[-1][1].stamp) >= min(stamps):
-        poses.pop()
-    sent = nanoseconds(path.header.stamp) or stamps[0]
-    for stamp, pose in zip(stamps, path.poses, strict=True):
-        pose.header.frame_id = pose.header.frame_id or path.header.frame_id
-        poses.append((logged + stamp - sent, pose.header, pose_of(pose)))
+            return
 
 
 def _only_frame(name: str, series: Series) -> str:
@@ -131,7 +116,7 @@ def _only_frame(name: str, series: Series) -> str:
 def _choose_frames(bag: Bag, tree: TfTree, request: Request) -> list[str]:
     chosen = []
     for pattern in request.frames:
-        if not (found := matching(tree.frames, pattern)):
+        if not (found := matching(tree.frames, pattern) or tree.namesakes(pattern)):
             raise InputError(
                 f"no TF frame matches {brief(pattern)}. {bag.contents()}{frame_list(bag)}"
             )
@@ -148,36 +133,3 @@ def _frame_stamps(
         return np.empty(0, np.int64)
     times = np.unique(np.concatenate(moving))
     return times[(times >= moving[0].min()) & (times <= moving[0].max())]
-
-
-def _time_zero(stamps: Sequence[Nanoseconds], request: Request) -> int:
-    if request.time_zero is not None:
-        return parse_time(request.time_zero)
-    zero = min((int(each.min()) for each in stamps if len(each)), default=0)
-    request.notes.append(f"time 0 is the earliest time, {describe_time(zero)}")
-    return zero
-
-
-def _ordered(stamps: Nanoseconds, values: Floats) -> tuple[Floats, Floats]:
-    """The finite samples in time order, with the first of those that share a time."""
-    finite = np.isfinite(values[:, :3]).all(axis=1)
-    if not finite.any():
-        raise InputError("every position is NaN")
-    times, first = np.unique(stamps[finite] / 1e9, return_index=True)
-    return times, np.nan_to_num(values[finite][first], posinf=0.0, neginf=0.0)
-
-
-def matching(names: Iterable[str], pattern: str) -> list[str]:
-    return [name for name in names if fnmatch.fnmatchcase(name.lstrip("/"), pattern.lstrip("/"))]
-
-
-def _read_tf(bag: Bag) -> TfTree:
-    tree = TfTree()
-    for record in bag.read(bag.topics_of(TF_TYPE)):
-        tree.add(*record)
-    return tree
-
-
-def frame_list(bag: Bag) -> str:
-    frames = _read_tf(bag).frames
-    return f"\nIts TF frames: {', '.join(map(brief, frames[:100]))}" if frames else ""

@@ -1,124 +1,160 @@
-"""A table's cells by column, and the numbers in them."""
+"""A table's cells by column, the numbers in them, and the rows that cannot be used."""
 
 import csv
-import dataclasses
 import re
 from array import array
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from operator import itemgetter
 
 import numpy as np
+from numpy.typing import NDArray
 
-from irg_planner.io.importing.header import Header, split_rows, unit_of
+from irg_planner.io.importing.request import Request
+from irg_planner.io.importing.sheet import Column, Sheet
 from irg_planner.io.messages import brief
 from irg_planner.model import InputError
 from irg_planner.model.validation import LARGEST_MAGNITUDE, MAX_TRACK_SAMPLES, Floats
 
-_BATCH = 20_000
-_BLOCK = 2**20
+Mask = NDArray[np.bool_]
+_BATCH_CELLS = 100_000
 _END = "\0"  # joins the cells of a batch; read_text lets no such character through
-_MISSING = re.compile(r"|-|nan|n/?a|#n/a|null|none", re.IGNORECASE)
+_MISSING = re.compile(r"|-|-?nan|n/?a|#n/a|null|none", re.IGNORECASE)
 _OTHER = {".": ",", ",": "."}
 _NUMERALS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "'": " ", "’": " "})
+_DROP = "--drop-bad-rows leaves such rows out"
 
 
 class Cells:
-    """The columns that have a role. Each is kept as a few long strings, to save memory."""
+    """The columns that have a role. Each is kept as a few long strings, to save memory.
 
-    def __init__(self, text: str, header: Header, decimal: str | None) -> None:
-        self.columns = dict(header.columns)
-        self.lines = array("l")
-        self._batches: dict[str, list[str]] = {role: [] for role in header.columns}
-        batch: list[list[str]] = []
-        for row in self._rows(text, header):
-            batch.append(row)
-            if len(batch) == _BATCH:
-                self._store(batch)
-        self._store(batch)
+    The first of `numeric` has a value in most rows. `kept` marks the rows that are still in use.
+    """
+
+    def __init__(
+        self, sheet: Sheet, numeric: Sequence[Column], others: Sequence[Column], request: Request
+    ) -> None:
+        self.sheet, self._request, self._probe = sheet, request, numeric[0]
+        self.dropped, self.first_fault = 0, ""
+        self._batches: dict[Column, list[str]] = {}
+        self.lines, too_wide = self._load([*numeric, *others])
         if not self.lines:
             raise InputError("the table has no rows under its header")
-        self._decimal = decimal or self._find_decimal(header.separator)
+        self.kept: Mask = np.ones(len(self.lines), bool)
+        self._reject_too_wide(too_wide)
+        self.decimal = request.decimal or self._find_decimal(numeric)
 
-    def __contains__(self, role: str) -> bool:
-        return role in self.columns
+    def __len__(self) -> int:
+        return len(self.lines)
 
-    def fault(self, role: str, row: int, message: str) -> InputError:
-        return InputError(f"line {self.lines[row]}, {brief(self.columns[role].name)}: {message}")
+    def load(self, columns: Sequence[Column]) -> None:
+        """Read further columns."""
+        self._load(columns)
 
-    def texts(self, role: str) -> Iterator[str]:
-        return map(str.strip, chain.from_iterable(b.split(_END) for b in self._batches[role]))
+    def where(self, row: int) -> str:
+        return f"{self.sheet.row_name} {self.lines[row]}"
 
-    def numerals(self, role: str) -> Iterator[str]:
+    def fault(self, column: Column, row: int, message: str) -> InputError:
+        return InputError(f"{self.where(row)}, {brief(column.name)}: {message}")
+
+    def reject(self, bad: Mask, column: Column, cause: str) -> None:
+        """Refuse the table over the `bad` rows, or drop them if that was asked for."""
+        if (bad := bad & self.kept).any():
+            self._drop(bad, str(self.fault(column, int(bad.argmax()), cause)))
+
+    def reject_values(self, bad: Mask, column: Column, kind: str) -> None:
+        """The same, for cells that do not hold a `kind`."""
+        if not (bad := bad & self.kept).any():
+            return
+        cell = next(islice(self.texts(column), int(bad.argmax()), None))
+        mixed = kind == "number" and _OTHER[self.decimal] in cell
+        hint = f" in a table whose decimal mark is {self.decimal!r}" if mixed else ""
+        cause = f"{brief(cell)} is not a usable {kind}{hint}"
+        self.reject(bad, column, "the value is missing" if is_missing(cell) else cause)
+
+    def batches(self, column: Column) -> Iterator[list[str]]:
+        return (list(map(str.strip, batch.split(_END))) for batch in self._batches[column])
+
+    def texts(self, column: Column) -> Iterator[str]:
+        return chain.from_iterable(self.batches(column))
+
+    def numerals(self, column: Column) -> Iterator[str]:
         """Cells as Python spells numbers. A missing value is empty."""
-        return chain.from_iterable(_numerals(batch, self._decimal) for batch in self._batches[role])
+        return chain.from_iterable(_numerals(b, self.decimal) for b in self._batches[column])
 
-    def floats(self, role: str) -> Floats:
+    def floats(self, column: Column) -> Floats:
         """NaN for a missing value, and infinity for one that is no number."""
         try:
-            return np.fromiter(map(float, self.numerals(role)), np.float64, len(self.lines))
+            return np.fromiter(map(float, self.numerals(column)), np.float64, len(self))
         except ValueError:
-            return np.fromiter(map(_float, self.numerals(role)), np.float64, len(self.lines))
+            return np.fromiter(map(_float, self.numerals(column)), np.float64, len(self))
 
-    def numbers(self, role: str, optional: bool = False) -> Floats:
-        """A column that must hold numbers. If it is `optional`, missing values are NaN."""
-        values = self.floats(role)
-        bad = ~(np.abs(values) <= LARGEST_MAGNITUDE) & ~(np.isnan(values) & optional)
-        if bad.any():
-            raise self.not_a(role, int(bad.argmax()), "number")
+    def checked(self, column: Column, values: Floats, needed: Mask | bool) -> Floats:
+        """`values` of a column that must hold numbers. Where not `needed`, they may be missing."""
+        bad = ~(np.abs(values) <= LARGEST_MAGNITUDE) & (~np.isnan(values) | needed)
+        self.reject_values(bad, column, "number")
         return values
 
-    def not_a(self, role: str, row: int, kind: str) -> InputError:
-        cell = next(text for index, text in enumerate(self.texts(role)) if index == row)
-        if is_missing(cell):
-            return self.fault(role, row, "the value is missing; fill it in or delete the row")
-        mixed = kind == "number" and _OTHER[self._decimal] in cell
-        hint = f" in a table whose decimal mark is {self._decimal!r}" if mixed else ""
-        return self.fault(role, row, f"{brief(cell)} is not a usable {kind}{hint}")
+    def _drop(self, bad: Mask, fault: str) -> None:
+        is_all = not (self.kept & ~bad).any()
+        if is_all or not self._request.drop_bad_rows:
+            count = f" ({bad.sum():,} rows in all)" if bad.sum() > 1 else ""
+            raise InputError(fault + count + ("" if is_all else f"; {_DROP}"))
+        self.kept &= ~bad
+        self.dropped += int(bad.sum())
+        self.first_fault = self.first_fault or fault
 
-    def _rows(self, text: str, header: Header) -> Iterator[list[str]]:
-        lines = _lines(text)
-        for _ in range(header.lines):
-            next(lines)
-        reader = split_rows(lines, header.separator)
-        needed = max(column.index for column in header.columns.values()) + 1
-        width, place = len(header.names), self.columns.get("x") or self.columns["latitude"]
-        line = header.lines
+    def _reject_too_wide(self, widths: dict[int, int]) -> None:
+        if widths:
+            row, width = next(iter(widths.items()))
+            above = "the header has" if self.sheet.has_header else "the first rows have"
+            fault = f"{self.where(row)} has {width} cells, but {above} {len(self.sheet.names)}"
+            if self.sheet.separator == ",":
+                fault += "; decimal commas need quotes or another separator"
+            self._drop(np.isin(np.arange(len(self)), list(widths)), fault)
+
+    def _load(self, columns: Sequence[Column]) -> tuple["array[int]", dict[int, int]]:
+        """Returns each row's line, and the widths of those with more cells than names."""
+        stores: dict[Column, list[str]] = {column: [] for column in columns}
+        lines = array("l")
+        too_wide: dict[int, int] = {}
+        rows = self._rows(lines, too_wide)
+        while batch := list(islice(rows, _BATCH_CELLS // len(self.sheet.names) + 1)):
+            if len(lines) > MAX_TRACK_SAMPLES:
+                raise InputError(f"the table has more rows than the limit of {MAX_TRACK_SAMPLES:,}")
+            for column, store in stores.items():
+                texts: Iterable[str] = map(itemgetter(column.index), batch)
+                if column.part is not None:
+                    texts = [text.partition(",")[2 * column.part] for text in texts]
+                store.append(_END.join(texts))
+        self._batches |= stores
+        return lines, too_wide
+
+    def _rows(self, lines: "array[int]", too_wide: dict[int, int]) -> Iterator[list[str]]:
+        reader, start, width = self.sheet.rows(), self.sheet.start, len(self.sheet.names)
+        probe, name = self._probe.index, self._probe.name
         try:
             for row in reader:
-                line = header.lines + reader.line_num  # type: ignore[attr-defined]
-                if not needed <= len(row) == width or not row[place.index][-1:].isdigit():
-                    if not "".join(row).strip() or _is_comment(row, width or needed):
+                if len(row) != width or not row[probe][-1:].isdigit():
+                    # Where rows are counted for their times, a row of empty cells counts too.
+                    is_frame = self.sheet.zero_is_gap and len(row) > 1
+                    is_blank = not (is_frame or "".join(row).strip("-=: \t"))
+                    if is_blank or _is_comment(row, width):
                         continue
-                    _check_width(row, width, line, header.separator)
-                    row += [""] * (needed - len(row))
-                    if row[place.index].strip() == place.name or self._take_units(row):
+                    row += [""] * (width - len(row))
+                    if row[probe].strip().lstrip("#% ") == name:
                         continue
-                self.lines.append(line)
+                    if "".join(row[width:]).strip():
+                        too_wide[len(lines)] = len(row)
+                lines.append(start + reader.line_num)
                 yield row
         except csv.Error as error:
-            raise InputError(f"line {line + 1}: {error}; is a quote left open?") from None
+            line = (lines[-1] if lines else start) + 1
+            raise InputError(f"line {line}: {error}; is a quote left open?") from None
 
-    def _take_units(self, row: list[str]) -> bool:
-        """Whether this is a row of units under the names, or a rule of dashes."""
-        units = {role: unit_of(row[column.index]) for role, column in self.columns.items()}
-        is_rule = not "".join(row).strip("-=: ")
-        if not is_rule and (self.lines or not (units.get("x") or units.get("latitude"))):
-            return False
-        for role, column in self.columns.items():
-            self.columns[role] = dataclasses.replace(column, unit=units[role] or column.unit)
-        return True
-
-    def _store(self, batch: list[list[str]]) -> None:
-        if len(self.lines) > MAX_TRACK_SAMPLES:
-            raise InputError(f"the table has more rows than the limit of {MAX_TRACK_SAMPLES:,}")
-        if batch:
-            for role, column in self.columns.items():
-                self._batches[role].append(_END.join([row[column.index] for row in batch]))
-            batch.clear()
-
-    def _find_decimal(self, separator: str) -> str:
+    def _find_decimal(self, columns: Iterable[Column]) -> str:
         """A mark is the decimal one if it stands where no thousands mark could."""
-        texts = [b for role, each in self._batches.items() if role != "id" for b in each]
+        texts = [batch for column in columns for batch in self._batches[column]]
 
         def found(pattern: str) -> re.Match[str] | None:
             cell = re.compile(rf"(?:^|\0)\s*[-+−]?(?:{pattern})\s*(?:$|\0)")
@@ -134,7 +170,7 @@ class Cells:
             ):
                 return mark
         doubtful = found(r"[0-9]+,[0-9]{3}")
-        if doubtful is None or (separator == ";" and not found(r"[0-9]+\.[0-9]{3}")):
+        if doubtful is None or (self.sheet.separator == ";" and not found(r"[0-9]+\.[0-9]{3}")):
             return "," if doubtful else "."
         raise InputError(
             f"the comma in {doubtful[0].strip(_END).strip()!r} could mark decimals or thousands; "
@@ -167,23 +203,7 @@ def _float(numeral: str) -> float:
         return np.inf
 
 
-def _lines(text: str) -> Iterator[str]:
-    """The lines with their ends, without holding them all at once."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + _BLOCK)
-        end = len(text) if end < 0 else end
-        yield from [line + "\n" for line in text[start:end].split("\n")]
-        start = end + 1
-
-
 def _is_comment(row: list[str], width: int) -> bool:
     """`#7` may be an id, so a full row is a comment only with a space after the sign."""
     first = row[0].strip()
     return first[:2] in ("#", "# ") or (first.startswith(("#", "\x1a")) and len(row) < width)
-
-
-def _check_width(row: list[str], width: int, line: int, separator: str) -> None:
-    if width and "".join(row[width:]).strip():
-        cause = "; decimal commas need quotes or another separator" if separator == "," else ""
-        raise InputError(f"line {line} has {len(row)} cells, but the header has {width}{cause}")

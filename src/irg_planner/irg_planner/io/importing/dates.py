@@ -4,7 +4,9 @@ import functools
 import re
 from datetime import datetime
 
+import numpy as np
 from dateutil import parser
+from numpy.typing import NDArray
 
 DAY = 86_400 * 10**9
 _UNIX_DAY = datetime(1970, 1, 1).toordinal()
@@ -13,6 +15,31 @@ _SECOND = re.compile(
     r"(?::([0-6][0-9])(?:[.,]([0-9]+))?)? ?([ap]m)? ?(z|utc|gmt|[-+][0-9]{2}(?::?[0-9]{2})?)?",
     re.IGNORECASE,
 )
+_COMPACT = re.compile(r"((?:19|20)[0-9]{6})[T_ ]?([0-9]{2})([0-9]{2})([0-9]{2}.*)")
+_ISO_SHAPE = re.compile(r"0000-00-00[T ]00:00:00(?:\.0{1,9})?(Z|\+00(?::00)?)?")
+_UNUSUAL = re.compile(r"\0(?!19|20)|\+(?!00(?::00)?(?:\0|$))")  # another century, or zone
+_SHAPES = str.maketrans("123456789", "0" * 9)
+_DATED = re.compile(
+    r"[0-9]{1,4}([-/.])\w{1,3}\1[0-9]{1,4}[ T_,]+[0-9]{1,2}:[0-9]{2}|(19|20)[0-9]{6}[T_][0-9]{6}"
+)
+
+
+def is_date_and_time(text: str) -> bool:
+    return _DATED.match(text) is not None
+
+
+def read_iso(texts: list[str]) -> tuple[NDArray[np.int64], set[bool]] | None:
+    """Plain ISO times in UTC, all at once, and whether they have a zone. None for any others."""
+    joined = "\0" + "\0".join(texts)
+    shapes = list(map(_ISO_SHAPE.fullmatch, set(joined.translate(_SHAPES).split("\0")[1:])))
+    if not all(shapes) or _UNUSUAL.search(joined):
+        return None
+    plain = joined.replace("Z", "").replace("+00:00", "").replace("+00", "")
+    try:
+        times = np.array(plain.split("\0")[1:], "datetime64[ns]")
+    except ValueError:
+        return None
+    return times.astype(np.int64), {bool(shape and shape[1]) for shape in shapes}
 
 
 class Calendar:
@@ -25,6 +52,8 @@ class Calendar:
         self.depends_on_order = False
 
     def nanoseconds(self, text: str) -> int:
+        if compact := _COMPACT.fullmatch(text):
+            text = "{} {}:{}:{}".format(*compact.groups())
         minute = _MINUTE.match(text)
         if minute is None:
             return self._day(text)

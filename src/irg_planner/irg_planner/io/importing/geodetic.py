@@ -18,6 +18,22 @@ def distances(degrees: Floats, origin: Floats) -> Floats:
     return np.linalg.norm(_earth_centred(degrees) - _earth_centred(origin), axis=-1)
 
 
+def choose_origin(degrees: Floats, times: Floats) -> tuple[float, ...]:
+    """The earliest place, unless that is a stray fix, far from most of the others."""
+    centred = _earth_centred(degrees)
+    near = np.linalg.norm(centred - np.median(centred, axis=0), axis=1) <= FARTHEST
+    if near.mean() > 0.5:
+        degrees, times = degrees[near], times[near]
+    return min(map(tuple, degrees[times == times.min()].tolist()))
+
+
+def busiest_place(degrees: Floats) -> Floats:
+    """The middle of the square of two degrees that holds the most places."""
+    squares = degrees // 2 @ (1000, 1)
+    kinds, counts = np.unique(squares, return_counts=True)
+    return np.median(degrees[squares == kinds[counts.argmax()]], axis=0)
+
+
 def project(degrees: Floats, origin: Floats) -> Floats:
     """Rows of latitude, longitude become rows of east, north."""
     if not is_place(origin):
