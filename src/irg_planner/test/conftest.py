@@ -32,7 +32,8 @@ def serialise():
             value = divmod(whole * 10**9 + round(((value or 0) - whole) * 1e6) * 1000, 10**9)
         if isinstance(value, list | tuple):
             value = dict(zip((field for field, _ in fields), value, strict=False))
-        value = stated_defaults(name) | (value or {})
+        # An Agent's defaults ask a node for its parameters, which no recorded one does.
+        value = ({} if name.endswith("/Agent") else stated_defaults(name)) | (value or {})
         return store.types[name](*(build(kind, value.get(field)) for field, kind in fields))
 
     def serialise(name, value):

@@ -196,7 +196,6 @@ def test_an_arm_is_judged_by_its_joints_in_position_and_angle(evaluate):
         for name, position, turn in zip(("met", "twisted"), positions, turns, strict=True)
     ]
     agent = {"type": "arm", "model": "iiwa7", "start": list(start), "max_joint_speeds": [1] * 7}
-    agent["joint_limit_margin"] = 0
     records = [tour(targets, [("met", 2, list(goal)), ("twisted", 3, list(goal))], agent=agent)]
     order = [0, 1, 3, 4, 2, 5, 6]
     names = ["finger1", *(f"lbr_A{joint + 1}" for joint in order)]
