@@ -1,10 +1,13 @@
 """One package for both pip and colcon. Only the ROS files under `data_files` are colcon's."""
 
+from pathlib import Path
+from xml.etree import ElementTree
+
 from setuptools import find_packages, setup
 
 setup(
     name="irg_planner",
-    version="0.1.0",
+    version=ElementTree.parse(Path(__file__).with_name("package.xml")).findtext("version"),
     description="Plans tours that intercept moving targets within time windows",
     license="Apache-2.0",
     maintainer="Irg maintainers",

@@ -1,3 +1,6 @@
+from pathlib import Path
+from xml.etree import ElementTree
+
 from setuptools import find_packages, setup
 
 PROGRAMS = {
@@ -15,7 +18,7 @@ PROGRAMS = {
 
 setup(
     name="irg_tracker",
-    version="0.1.0",
+    version=ElementTree.parse(Path(__file__).with_name("package.xml")).findtext("version"),
     description="Follows tours that intercept moving targets, and replans as they move",
     license="Apache-2.0",
     maintainer="Irg maintainers",

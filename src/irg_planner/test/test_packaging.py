@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 from irg_planner import __version__
 
@@ -13,6 +14,8 @@ def test_pip_and_the_workspace_state_the_same_oldest_versions():
     assert set(re.findall(r'"(.+)"', required)) <= set(listed)
 
 
-def test_the_version_is_the_same_everywhere():
-    assert f'version="{__version__}"' in SETUP
-    assert f"<version>{__version__}</version>" in (PACKAGE / "package.xml").read_text()
+def test_every_package_states_the_one_version():
+    """ROS needs a literal in each package.xml. Each setup.py reads it from there."""
+    manifests = list(PACKAGE.parent.glob("*/package.xml"))
+    assert {ElementTree.parse(path).findtext("version") for path in manifests} == {__version__}
+    assert f"\n## {__version__}\n" in (PACKAGE.parent.parent / "CHANGELOG.md").read_text()
