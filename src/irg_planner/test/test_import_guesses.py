@@ -126,6 +126,11 @@ def test_seconds_are_joined_with_their_nanoseconds(load, names):
     assert load(table("a,b,x,y", rows), *picks(time="a", nanoseconds="b"))[0].track.span == (0, 1.5)
 
 
+def test_an_empty_column_is_the_last_choice_for_the_time(load):
+    text = "stamp,secs,nsecs,x,y\n,4,500000000,0,0\n,6,0,1,0\n"
+    assert load(text)[0].track.span == (4.5, 6)
+
+
 def test_other_clocks_are_read_on_request(load, refusal):
     seconds = range(36_000, 36_120, 5)
     text = table("time,x,y", [(f"10{s // 60 % 60:02}{s % 60:02}", s - 36_000, 0) for s in seconds])
@@ -140,6 +145,7 @@ def test_frames_need_their_rate(load, refusal):
     rows = [(10 * k, "a", k, 0) for k in range(60)]
     text = table("frame,id,x,y", rows)
     assert "--frame-rate" in refusal(text)
+    assert "--frame-rate" in refusal("video_" + text)
     assert "--frame-rate" in refusal(text, *picks(time="frame"))
     assert "--frame-rate" in refusal(table("", rows), *picks(time=1, id=2, x=3, y=4))
     assert load(text, "--frame-rate", 20)[0].track.span == (0, 29.5)
@@ -229,6 +235,29 @@ def test_a_path_whose_time_has_an_unknown_name_is_no_set_of_places(load, refusal
     text = table("tiempo,x,y", [(k / 10, k / 10, 0) for k in range(60)])
     assert "--column time='tiempo'" in refusal(text)
     assert len(load(text, *picks(time="none"))) == 60
+
+
+def test_a_pair_side_by_side_is_not_one_walker(refusal):
+    rows = [(k % 2, k / 5, k / 4, k % 2 * 0.8) for k in range(40)]
+    assert "--column id='who'" in refusal(table("who,time,x,y", rows))
+
+
+def test_a_noisy_sensor_at_rest_is_one_target(load):
+    noise = np.random.default_rng(0).normal(0, 0.2, (300, 2))
+    assert len(load(table("time,x,y", [(k / 10, *noise[k]) for k in range(300)]))) == 1
+
+
+def test_numbered_tracks_that_head_north_are_no_courses(load):
+    rows = [(n, t, 5 * n, t) for n in range(1, 7) for t in range(9)]
+    assert len(load(table("track,time,x,y", rows))) == 6
+
+
+def test_creeping_targets_are_in_degrees_or_milliseconds(refusal):
+    rows = [(f"2024-03-{k + 1:02} 08:00", round(3.4 + k * 0.07, 2), 2.3) for k in range(5)]
+    assert "look like degrees" in refusal(table("time,x,y", rows))
+    for step, metres in ((2, 0.002), (100, 2.5)):
+        text = table("time,x,y", [(k * step, k * metres, 0) for k in range(20)])
+        assert "--time-unit ms" in refusal(text)
 
 
 def test_a_patrol_and_a_circle_are_no_zigzag(load):

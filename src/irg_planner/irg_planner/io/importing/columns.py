@@ -56,7 +56,9 @@ def assign_roles(sheet: Sheet, request: Request) -> Roles:
     picks = _with_choices(stated, sheet, request.columns)
     columns = {role: sheet.column(k) for role, k in picks.items() if k is not None}
     free = [sheet.column(k) for k, name in enumerate(names) if name and k not in picks.values()]
-    for column in sorted(free, key=_preference):
+    # A flattened message has an empty column `stamp` before its `secs` and `nsecs`.
+    empty = {c for c in free if parse_name(c.name).role == "time" and not sheet.sample(c.index)}
+    for column in sorted(free, key=lambda column: (column in empty, _preference(column))):
         role = parse_name(column.name).role
         if role and role != "id" and role not in picks and _suits(role, column, sheet):
             if request.spatial or role not in ("z", *QUATERNION):

@@ -21,6 +21,7 @@ from irg_planner.model import InputError
 from irg_planner.model.validation import MAX_TARGETS, Floats
 
 _MANY = 50
+_FASTEST_SCATTER = 10.0  # m/s, of a noisy sensor at rest
 _MOST_TRIED = 30
 
 
@@ -143,8 +144,9 @@ class Grouper:
         names = grouping.names
         if _are_measurements(names[:_MANY]) and len(names) > 2:
             return True
-        are_angles = all(name.isdecimal() and len(name) <= 3 for name in names) and len(names) > 3
-        if are_angles and grouping.motion.follows(np.array(names, float)[grouping.owners]):
+        if _may_be_courses(names) and grouping.motion.follows(
+            np.array(names, float)[grouping.owners]
+        ):
             return True
         whole = self._whole.motion
         if len(names) == 1 or whole.steps < len(whole) / 2 or self._fault(self._whole):
@@ -173,7 +175,9 @@ class Grouper:
         if is_evident and np.isin(motion.owners, zigzagging).mean() > 1 / 3:
             who = "the track" if grouping.column is None else brief(grouping.names[zigzagging[0]])
             return f"{who} zigzags, as if it were several objects or several runs"
-        is_crowd = len(motion) >= _MANY and motion.is_scattered and motion.speed() > WALKING_PACE
+        is_crowd = (
+            len(motion) >= _MANY and motion.is_scattered and motion.speed() > _FASTEST_SCATTER
+        )
         if grouping.column is None and is_crowd:
             return "the track jumps all over, as if it were many objects"
         if grouping.is_vague and self._samples.is_geodetic and motion.speed() > FASTEST:
@@ -300,6 +304,13 @@ def _are_measurements(texts: list[str]) -> bool:
     """Numbers, some of which have a fraction."""
     has_fraction = any(re.fullmatch(r"-?[0-9]+[.,][0-9]*[1-9]0*", text) for text in texts)
     return has_fraction and all(is_number(text) or is_missing(text) for text in texts)
+
+
+def _may_be_courses(names: list[str]) -> bool:
+    """Whole degrees, but not a count from 1."""
+    if len(names) < 4 or not all(name.isdecimal() and len(name) <= 3 for name in names):
+        return False
+    return min(1.5 * len(names), 300) < max(map(int, names)) <= 360
 
 
 def _as_whole_numbers(names: list[str]) -> list[str]:

@@ -123,7 +123,16 @@ class Motion:
         number = np.bincount(self.owners[returns], minlength=count)
         length = np.bincount(self.owners[returns], self.lengths[returns], count)
         total = np.bincount(self.owners[:-1], self.lengths, count)
-        return np.flatnonzero((number >= np.maximum(2, 0.1 * sizes)) & (length > 0.4 * total))
+        keeps_returning = (number >= np.maximum(2, 0.1 * sizes)) & (length > 0.4 * total)
+        weaves = np.bincount(self.owners[self._weaving(is_jump)], minlength=count)
+        return np.flatnonzero(keeps_returning | (weaves >= np.maximum(ENOUGH_STEPS, 0.7 * sizes)))
+
+    def _weaving(self, is_jump: NDArray[np.bool_]) -> Rows:
+        """The jumps where every other sample lies on a straight line, as of a pair side by side."""
+        doubles = self._moves[1:] + self._moves[:-1]
+        turns = doubles[2:] * doubles[:-2].conj()
+        is_straight = turns.real > 0.9 * np.abs(turns)
+        return np.flatnonzero(is_straight & is_jump[: len(turns)])
 
     @property
     def is_scattered(self) -> bool:

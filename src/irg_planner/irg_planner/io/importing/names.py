@@ -110,6 +110,8 @@ def parse_name(name: str) -> Name:
     words = tuple(word.lower() for word in _words(text))
     stem = "".join(words)
     role, rank = _MEANINGS.get(stem, (None, len(_MEANINGS)))
+    if role is None and words[-1:] == ("frame",) and stem != "subframe":
+        role = "frame"
     bare = unit_of(stem) if len(stem) > 2 and role in (None, "time") else None
     return Name(stem, words, unit or (bare if bare in ("ms", "us", "ns") else None), role, rank)
 

@@ -18,6 +18,7 @@ from irg_planner.model import InputError
 from irg_planner.model.validation import Floats
 
 _FASTEST_DEGREES = 0.005  # per second, which is 550 m/s
+_CREEPING = 2e-4  # per second: 22 m/s in degrees, and in metres no target worth a tour
 _FASTEST_INDOORS = 70.0  # m/s, for what is sampled several times a second
 
 
@@ -104,21 +105,9 @@ class Places:
         return samples.where(self._cells.kept[samples.rows])
 
     def check_for_degrees(self, samples: Samples, motion: Motion, is_time_sure: bool) -> None:
-        """Degrees are many-digited, and far from 0 for how little and how slowly they change."""
         if self.is_geodetic or self._stated:
             return
-        places = samples.poses[:, :2]
-        sizes, spread = np.abs(places).max(axis=0), np.ptp(places, axis=0).max()
-        if not (5 < sizes.max() <= 180 and sizes.min() <= 90 and spread > 0):
-            return
-        if _has_at_most(places, decimals=2):
-            return
-        if motion.steps:
-            is_slow = motion.speed(0.9) < _FASTEST_DEGREES
-            looks_so = is_slow and (spread < sizes.max() / 5 or is_time_sure)
-        else:
-            looks_so = spread < sizes.max() / 50 and not _has_at_most(places, decimals=3)
-        if looks_so or (spread < 0.05 and not _has_at_most(places, decimals=4)):
+        if _look_like_degrees(samples.poses[:, :2], motion, is_time_sure):
             self._request.doubt(
                 "x and y look like degrees; give --length-unit deg if they are longitude and "
                 "latitude, --column latitude=x --column longitude=y if the other way round, "
@@ -185,6 +174,23 @@ class Places:
                 fix = "give --length-unit deg if x and y are longitude and latitude"
             raise self._cells.fault(column, 0, f"{brief(unit)} is not a unit of length; {fix}")
         return METRES[unit or "m"]
+
+
+def _look_like_degrees(places: Floats, motion: Motion, is_time_sure: bool) -> bool:
+    """Degrees are many-digited, and far from 0 for how little and how slowly they change."""
+    sizes, spread = np.abs(places).max(axis=0), np.ptp(places, axis=0).max()
+    if not (sizes.max() <= 180 and sizes.min() <= 90 and spread > 0):
+        return False
+    if is_time_sure and motion.is_smooth and 0 < motion.speed(0.9) < _CREEPING:
+        return not _has_at_most(places, decimals=0)
+    if sizes.max() <= 5 or _has_at_most(places, decimals=2):
+        return False
+    if motion.steps:
+        is_slow = motion.speed(0.9) < _FASTEST_DEGREES
+        looks_so = is_slow and (spread < sizes.max() / 5 or is_time_sure)
+    else:
+        looks_so = spread < sizes.max() / 50 and not _has_at_most(places, decimals=3)
+    return looks_so or (spread < 0.05 and not _has_at_most(places, decimals=4))
 
 
 def _has_at_most(values: Floats, decimals: int) -> bool:

@@ -12,6 +12,8 @@ SERIAL_DAYS = range(36_526, 73_050)  # 2000 to 2100, as spreadsheets count days
 SERIAL_DAY_OF_1970 = 25_569
 _MOST_SERIAL_DAYS = 31
 _YEAR_1990 = 631_152_000 * 10**9
+# The more steps there are, the less it takes: at least so many, so many seconds long, under m/s.
+_TOO_SLOW = ((1, 5, 0.002), (4, 5, 0.005), (12, 1, 0.005), (12, 15, 0.1), (48, 5, 0.1))
 _UNITS = ("s", "ms", "us", "ns")
 
 
@@ -52,9 +54,11 @@ def doubt_about_pace(motion: Motion, unit: str, is_epoch: bool, first: int) -> s
     if is_epoch:
         is_odd = (interval >= 5 and first < _YEAR_1990) or (interval >= 1000 and speed < 1e-4)
     else:
-        slowest = 0.1 if motion.steps >= 4 * ENOUGH_STEPS else 0.005
-        is_slow = interval >= 5 and 0 < speed < slowest
-        is_odd = interval >= 10**5 or (is_slow and (motion.steps >= 4 or speed < 0.002))
+        is_slow = any(
+            motion.steps >= steps and interval >= seconds and 0 < speed < limit
+            for steps, seconds, limit in _TOO_SLOW
+        )
+        is_odd = interval >= 10**5 or (is_slow and (interval >= 5 or motion.is_smooth))
     if not is_odd:
         return None
     finer = _UNITS[_UNITS.index(unit) + 1 :] or (unit,)

@@ -155,7 +155,8 @@ class Clock:
             ):
                 raise InputError("no column counts the frames; pick it, as in --column frame=1")
             self._kinds["time"], self.description = "elapsed", f"{rate:g} Hz"
-            return np.round(np.arange(len(self._cells)) * (1e9 / rate)).astype(np.int64)
+            place = next(iter(self._roles.bodies[0].place.values()))
+            return self._rounded(place, np.arange(len(self._cells), dtype=float) * (1e9 / rate))
         return None
 
     def _check_one_day(self, dates: Column) -> None:
