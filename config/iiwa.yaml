@@ -26,3 +26,5 @@
     # A sighting that states no radius must be met exactly.
     observation:
       radius: 0.0
+      # A new part in an old part's place is a new part.
+      trust_ids: true

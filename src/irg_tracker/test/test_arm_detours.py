@@ -102,7 +102,7 @@ def test_a_target_inside_the_box_is_blocked_throughout():
     bolt = Target("bolt", Track([[0.55, 0.2, 0.15]], orientations=[DOWN]))
     assert refusal(planned([bolt]), box_at(0.2)).blockages == (("bolt", -math.inf, math.inf),)
     detours, later = taught(bolt, (-math.inf, math.inf))
-    assert detours.is_blocked(later)
+    assert detours.is_blocked(later, START)
 
 
 def test_a_part_is_met_on_the_arms_side_unless_that_loses_it():
@@ -112,7 +112,17 @@ def test_a_part_is_met_on_the_arms_side_unless_that_loses_it():
     assert not detours.relax(["another"])
     assert detours.relax(["p"]) and not detours.relax(["p"])
     assert windows(detours, later) == pytest.approx(np.array([(0, 6), (8, 10)]))
-    assert not detours.is_blocked(later)
+    assert not detours.is_blocked(later, START)
+
+
+def test_all_are_met_beyond_the_box_if_one_has_passed_it():
+    parts = {f"p{k}": part(f"p{k}", 2.0 * k).shifted(START) for k in range(3)}
+    blockages = [Blockage(f"p{k}", START + 2 * k + 6, START + 2 * k + 8) for k in range(3)]
+    detours, forecasts = Detours(), {name: Forecast(each) for name, each in parts.items()}
+    detours.learn(
+        Fault("COLLISION", "", blockages=blockages), 1, planned([part("p0", 0)]), forecasts
+    )
+    assert windows(detours, parts["p2"], 6.0) == pytest.approx(np.array([(12.2, 14)]), abs=1e-4)
 
 
 def test_a_dwell_must_end_before_the_blockage():

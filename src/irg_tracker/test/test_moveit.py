@@ -150,6 +150,18 @@ def test_a_mission_refuses_a_part_that_always_collides_by_name(bed):
     assert (job.result.targets_at_fault, bed.moveit.executed) == (["boxed"], [])
 
 
+def test_a_mission_meets_every_part_beside_a_box_and_skips_only_the_one_in_it(bed):
+    def collides(joints):
+        return (np.abs(iiwa.skeleton(ARM, joints)[0, -1] - box) <= (0.13, 0.08, 0.08)).all()
+
+    box, bed.moveit.collides = (0.55, 0.0, 0.3), collides
+    parts = [belt_part(f"part{k}", 8.0 + k, 0.5 + 0.02 * k) for k in range(4)]
+    parts.append(Target("boxed", Track([box], orientations=[DOWN])))
+    result = bed.client.run_mission(parts, allow_skips=True).wait()
+    assert statuses(result) == [TargetOutcome.HIT] * 4 + [TargetOutcome.SKIPPED]
+    assert "collision" in result.outcomes[-1].reason
+
+
 def test_a_live_mission_takes_on_a_new_part_while_the_arm_moves(bed):
     publisher = bed.node.create_publisher(TargetTrackArray, "target_tracks", 10)
     bed.until(publisher.get_subscription_count)

@@ -2,11 +2,8 @@
 
 import dataclasses
 import math
-from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
-
-import numpy as np
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterable, Mapping
 
 from irg_planner.agents import iiwa
 from irg_planner.io.ros_messages import StampedTour
@@ -14,23 +11,17 @@ from irg_planner.model import ArmAgent, KeepOut, Skip, Target
 from irg_planner.model.validation import Floats
 from irg_planner.model.windows import Interval
 from irg_planner.ros.faults import Fault
+from irg_tracker.mission.blockages import BlockedTrack, Stretch, without
 from irg_tracker.mission.forecast import Forecast
 
+BLOCKED = "no visit was found that avoids a collision"
 _RADIUS_STEP = 0.25  # radians kept clear of a collision, for each refusal in a row
 _BERTH_STEP = 0.03  # metres of track kept clear of a blockage, likewise
 _MOST_BALLS = 200
 _AVOIDED_SHARE = 0.1  # of a window, on each side of a visit that collided
-_MOVED = 0.05  # metres by which a forecast may change before its blockages no longer hold
-_SHORTEST = 1e-3  # seconds
-
-
-class _Blocked(NamedTuple):
-    """A stretch of one target's track, and where the target was to be at `time`, within it."""
-
-    begins: float
-    ends: float
-    time: float
-    place: Floats
+_MOST_COLLISIONS = 3  # of a target that may be skipped, so that it does not lose the others
+_APPROACH = 1.0  # seconds that the arm is thought to need to get to one side
+_SIDES_COMPARED = 6
 
 
 class Detours:
@@ -44,13 +35,16 @@ class Detours:
 
     def __init__(self) -> None:
         self.keep_out: deque[KeepOut] = deque(maxlen=_MOST_BALLS)
-        self._collided: set[str] = set()
+        self._collisions: Counter[str] = Counter()
         self._latest: Fault | None = None
-        self._blocked: dict[str, list[_Blocked]] = defaultdict(list)
+        self._stretches: dict[str, list[Stretch]] = defaultdict(list)
         self._avoided: dict[str, list[Interval]] = defaultdict(list)
-        self._side: Floats | None = None
-        """A position of the tool on the side of the obstacles that it should keep to."""
-        self._berth, self._since = 0.0, -math.inf
+        self._tracks: list[BlockedTrack] = []
+        self._sides: list[Floats] = []
+        """Positions of the tool, to whose side of the obstacles it may keep. Chosen from once."""
+        self._berth = 0.0
+        self._strays: set[str] = set()
+        """The targets that could only be offered on another side."""
         self._relaxed: set[str] = set()
         self._once_relaxed: set[str] = set()
 
@@ -66,47 +60,58 @@ class Detours:
             self.keep_out.append(
                 KeepOut(ball.configuration, min(ball.radius, refusals * _RADIUS_STEP))
             )
-        self._choose_side(fault, stamped)
-        self._berth, self._since = refusals * _BERTH_STEP, stamped.start_time
-        self._relaxed.clear()
+        targets = {name: forecast.target for name, forecast in forecasts.items()}
         for name, begins, ends in fault.blockages:
-            if name in forecasts:
-                time = min(max(begins, self._since), ends)
-                place = forecasts[name].target.track.position(time)
-                self._blocked[name].append(_Blocked(begins, ends, time, place))
+            if name in targets:
+                time = min(max(begins, stamped.start_time), ends)
+                place = targets[name].track.position(time)
+                self._stretches[name].append(Stretch(begins, ends, time, place))
+        self._tracks = [self._track(t) for t in targets.values() if t.id in self._stretches]
+        self._offer_sides(fault, stamped, refusals)
+        self._blame(fault, stamped, targets)
+        self._berth, self._latest = refusals * _BERTH_STEP, fault
+        self._relaxed.clear()
+
+    def _offer_sides(self, fault: Fault, stamped: StampedTour, refusals: int) -> None:
+        """At first any, nearest first. Then the one that the arm was on before it collided."""
+        if not isinstance(agent := stamped.scenario.agent, ArmAgent):
+            return
+        joints = agent.start
+        for visit in stamped.tour.visits if refusals > 1 else ():
+            if visit.target in fault.targets:
+                break
+            joints = visit.configuration
+        tool = iiwa.skeleton(agent, joints)[0, -1]
+        edges = [edge for track in self._tracks[:1] for edge in track.edges()[:_SIDES_COMPARED]]
+        edges.sort(key=lambda edge: math.dist(edge, tool))
+        self._sides = edges[: None if refusals == 1 else 1] or [tool]
+
+    def _blame(self, fault: Fault, stamped: StampedTour, targets: Mapping[str, Target]) -> None:
         for visit in stamped.tour.visits:
-            if (name := str(visit.target)) not in fault.targets:
+            name = str(visit.target)
+            if name in self._strays:
+                self._collisions[name] += _MOST_COLLISIONS - 1
+            if name not in fault.targets:
                 continue
-            is_again = name in self._collided or not fault.collisions
-            if name in forecasts and is_again and not self._blocked.get(name):
-                self._avoid(forecasts[name].target, stamped.start_time + visit.time)
-            self._collided.add(name)
-        self._latest = fault
+            is_again = self._collisions[name] or not fault.collisions
+            target = targets.get(name)
+            if target and is_again and not (target.track.is_static or name in self._stretches):
+                opens, closes = target.open_interval
+                gap, time = (
+                    _AVOIDED_SHARE * min(closes - opens, 60.0),
+                    stamped.start_time + visit.time,
+                )
+                self._avoided[name].append((time - gap, time + gap))
+            self._collisions[name] += 1
+        self._strays.clear()
 
-    def _choose_side(self, fault: Fault, stamped: StampedTour) -> None:
-        """Where the arm is or, if that has been tried, where it was before it collided."""
-        agent = stamped.scenario.agent
-        if isinstance(agent, ArmAgent):
-            joints = agent.start
-            for visit in stamped.tour.visits if self._blocked else ():
-                if visit.target in fault.targets:
-                    break
-                joints = visit.configuration
-            self._side = iiwa.skeleton(agent, joints)[0, -1]
-
-    def _avoid(self, target: Target, time: float) -> None:
-        if not target.track.is_static:
-            opens, closes = target.open_interval
-            gap = _AVOIDED_SHARE * min(closes - opens, 60.0)
-            self._avoided[target.id].append((time - gap, time + gap))
-
-    def relax(self, names: Iterable[str] = ()) -> bool:
+    def relax(self, names: Iterable[str] | None = None) -> bool:
         """Drop the precautions for targets that a plan has lost, or else for all.
 
         Returns whether another plan could now do better. Each target gets this chance once.
         """
-        cautioned = {*self._blocked, *self._avoided} - self._once_relaxed
-        freed = cautioned.intersection(tuple(names) or cautioned)
+        freed = {*self._stretches, *self._avoided} - self._once_relaxed
+        freed = freed if names is None else freed.intersection(names)
         self._relaxed |= freed
         self._once_relaxed |= freed
         return bool(freed)
@@ -119,75 +124,46 @@ class Detours:
         return Fault("COLLISION", message, self._latest.targets)
 
     def reason_to_skip(self, skip: Skip) -> str:
-        is_blocked = skip.target in self._collided or skip.target in self._blocked
-        return "no visit was found that avoids a collision" if is_blocked else skip.reason
+        is_blocked = skip.target in self._collisions or skip.target in self._stretches
+        return BLOCKED if is_blocked else skip.reason
 
-    def is_blocked(self, target: Target) -> bool:
-        """Whether the arm collides wherever it could still meet `target`."""
-        return bool(self._blockages(target)) and not self._free(target)
+    def is_blocked(self, target: Target, start: float) -> bool:
+        """Whether the arm collides wherever it could meet `target` from `start` on."""
+        track = self._track(target)
+        return bool(track.stretches) and not track.free(start)
+
+    def is_best_skipped(self, target: Target, start: float) -> bool:
+        """Whether it is blocked, or has spoilt too many tours."""
+        return self._collisions[target.id] >= _MOST_COLLISIONS or self.is_blocked(target, start)
 
     def restricted(self, target: Target, start: float = -math.inf) -> Target:
         """`target` with only the windows to plan for, in a tour that begins at `start`."""
-        if target.id not in self._blocked and target.id not in self._avoided:
+        if target.id not in self._stretches and target.id not in self._avoided:
             return target
-        windows = self._free(target, start=start)
+        track = self._track(target)
+        windows = track.free(start)
         if target.id not in self._relaxed:
-            wary = _without(
-                self._free(target, self._berth, start), self._avoided.get(target.id, [])
-            )
-            windows = wary or windows
-            if self._blockages(target):
-                windows = self._on_the_near_side(target, windows)
-        if not windows:
-            return target
-        return dataclasses.replace(target, window=None, windows=tuple(windows))
+            wary = without(track.free(start, self._berth), self._avoided.get(target.id, []))
+            near = track.on_side_of(self._side(start), wary) if track.stretches else wary
+            windows = near or wary or windows
+            if wary and not near:
+                self._strays.add(target.id)
+        if len(windows) == 1:
+            return dataclasses.replace(target, window=windows[0], windows=None)
+        return (
+            dataclasses.replace(target, window=None, windows=tuple(windows)) if windows else target
+        )
 
-    def _blockages(self, target: Target) -> list[_Blocked]:
-        return [
-            blocked
-            for blocked in self._blocked.get(target.id, [])
-            if math.dist(target.track.position(blocked.time), blocked.place) <= _MOVED
-        ]
+    def _track(self, target: Target) -> BlockedTrack:
+        return BlockedTrack(target, self._stretches.get(target.id, ()))
 
-    def _free(self, target: Target, berth: float = 0.0, start: float = -math.inf) -> list[Interval]:
-        """When a visit may begin, and keep `berth` metres of track from each blockage."""
-        closed = [(-math.inf, max(start, self._since))]
-        for begins, ends, *_ in self._blockages(target):
-            before, after = (_time_to_cover(target, berth, edge) for edge in (begins, ends))
-            closed.append((begins - before - target.dwell, ends + after))
-        return _without(target.open_intervals, closed)
+    def _side(self, start: float) -> Floats:
+        """The one on which most targets can still be met."""
 
-    def _on_the_near_side(self, target: Target, windows: Sequence[Interval]) -> list[Interval]:
-        """Those of `windows` that no blockage parts from the one nearest to the chosen side."""
-        if len(windows) < 2 or self._side is None:
-            return list(windows)
-        side, edges = self._side, sorted(blocked.ends for blocked in self._blockages(target))
+        def worth(side: Floats) -> int:
+            left = ((track, track.free(start + _APPROACH, self._berth)) for track in self._tracks)
+            return sum(bool(track.on_side_of(side, windows)) for track, windows in left)
 
-        def distance(window: Interval) -> float:
-            places = target.track.position(np.linspace(*window, 20))
-            return float(np.linalg.norm(places - side, axis=1).min())
-
-        def stretch(window: Interval) -> int:
-            return int(np.searchsorted(edges, window[0], side="right"))
-
-        nearest = stretch(min(windows, key=distance))
-        return [window for window in windows if stretch(window) == nearest]
-
-
-def _time_to_cover(target: Target, metres: float, time: float) -> float:
-    """At the target's speed around `time`, and no longer than a tenth of its window."""
-    if not metres or target.track.is_static or not math.isfinite(time):
-        return 0.0
-    speed = math.dist(*target.track.position([time - 0.1, time + 0.1])) / 0.2
-    opens, closes = target.open_interval
-    return min(metres / max(speed, 1e-9), _AVOIDED_SHARE * (closes - opens))
-
-
-def _without(windows: Iterable[Interval], closed: Iterable[Interval]) -> list[Interval]:
-    """What is left of `windows` outside the `closed` intervals."""
-    left = list(windows)
-    for begins, ends in closed:
-        untouched = [w for w in left if w[1] <= begins or w[0] >= ends]
-        pieces = (p for w in left if w not in untouched for p in ((w[0], begins), (ends, w[1])))
-        left = sorted(untouched + [piece for piece in pieces if piece[1] - piece[0] >= _SHORTEST])
-    return left
+        if len(self._sides) > 1:
+            self._sides = [max(self._sides, key=worth)]
+        return self._sides[0]

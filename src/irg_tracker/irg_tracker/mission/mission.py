@@ -14,7 +14,7 @@ from irg_planner.model import PointAgent, Target, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.changes import has_changed, is_sound, is_worth_more
-from irg_tracker.mission.detours import Detours
+from irg_tracker.mission.detours import BLOCKED, Detours
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.homeward import with_return
 from irg_tracker.mission.interception import Situation
@@ -162,6 +162,10 @@ class Mission:
     def _is_behind(self) -> bool:
         return self.delay > self._settings.replan.max_delay
 
+    @property
+    def _may_skip(self) -> bool:
+        return self.terms.allow_skips or self._is_live or self.first_tour is not None
+
     def _plannable(self, start: float) -> dict[str, Forecast]:
         wanted = self.ledger.wanted(start)
         return wanted if self._pursuit is None else self._pursuit.left_to_planner(wanted)
@@ -242,7 +246,10 @@ class Mission:
                 continue
             if forecast.target.open_interval[1] < start or self.attempt is Attempt.HOME:
                 continue
-            target = self.detours.restricted(forecast.target)
+            if self._may_skip and self.detours.is_best_skipped(forecast.target, start):
+                self.ledger.give_up(name, BLOCKED)
+                continue
+            target = self.detours.restricted(forecast.target, start)
             room = max(target.radius - self._settings.shrink.total, 0.0)
             margin = forecast.margin_at(
                 visit.time if visit else max(start, target.open_interval[0])
@@ -296,6 +303,7 @@ class Mission:
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         for skip in lost:
             self.ledger.give_up(skip.target, self.detours.reason_to_skip(skip))
+        self.detours.relax(skip.target for skip in lost)
         self.attempt = Attempt.USUAL
         if is_news and attempt is not Attempt.RESCUE:
             self.attempt, self.ledger.considered = Attempt.RESCUE, {}
@@ -361,6 +369,10 @@ class Mission:
             self.replans -= 1
         elif not self.schedule and len(lost) == len(stamped.tour.visits):
             self.first_tour, self._way_home_due = None, self.terms.end is not None
+        if fault.code == "COLLISION" and not self._may_skip:
+            targets = (forecast.target for forecast in self.ledger.unmet().values())
+            if blocked := [t.id for t in targets if self.detours.is_blocked(t, stamped.start_time)]:
+                raise Fault("COLLISION", f"{fault}, and {blocked[0]!r} is never clear", blocked)
 
     def failed(self, fault: Fault) -> None:
         """No plan was found. Raises `fault` if it was to be the first, or that keeps happening."""
@@ -372,6 +384,8 @@ class Mission:
             and fault.code in _NO_TOUR
         ):
             self.attempt, self.ledger.considered = Attempt.RESCUE, {}
+        elif is_first and fault.code in _NO_TOUR and self.detours.relax():
+            self.ledger.considered = {}
         elif is_first:
             raise self.detours.explained(fault)
         else:
