@@ -12,6 +12,7 @@ from numba import njit, types
 from numba.core.registry import CPUDispatcher
 
 from irg_planner.jit.cache import KernelCache
+from irg_planner.jit.pipelines import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +22,7 @@ OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
     "no_cfunc_wrapper": True,
+    "pipeline_class": HelperCompiler,
 }
 
 
@@ -35,15 +37,17 @@ class _Helper(_Kernel):
         return self.py_func(*args, **kwargs)
 
 
-def _compiled(function: Function, kind: type[_Kernel], **options: bool) -> Any:
-    dispatcher = njit(**OPTIONS, **options)(function)
+def _compiled(function: Function, kind: type[_Kernel], **options: Any) -> Any:
+    dispatcher = njit(**{**OPTIONS, **options})(function)
     dispatcher.__class__ = kind
     return dispatcher
 
 
 def kernel(function: Function) -> Function:
     """An entry point for Python: it releases the GIL, and is cached on disk."""
-    dispatcher = _compiled(function, _Kernel, nogil=True, forceinline=False)
+    dispatcher = _compiled(
+        function, _Kernel, nogil=True, forceinline=False, pipeline_class=KernelCompiler
+    )
     if Path(function.__code__.co_filename).is_file():
         dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
