@@ -4,19 +4,32 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
-from irg_planner.agents.arm_floor import bend_bound, clears_floor, stays_above
-from irg_planner.agents.arm_ik import Geometry, hand_for, solve
+from irg_planner.agents.arm_dwell import MOST_BEND, Posture, hold, step_count
+from irg_planner.agents.arm_floor import (
+    bend_bound,
+    clears_floor,
+    leg_ends,
+    lowest_height,
+    stays_above,
+)
+from irg_planner.agents.arm_ik import Geometry
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
-from irg_planner.agents.spatial import Vector, dot, mix, pose_at
-from irg_planner.agents.tracks import RADIUS, Tracks
+from irg_planner.agents.spatial import Vector, dot, mix
+from irg_planner.agents.tracks import RADIUS, Tracks, is_static
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Words
-from irg_planner.jit.random import below, uniform_angle, uniform_signed
+from irg_planner.jit.random import below, uniform, uniform_angle, uniform_signed
 from irg_planner.jit.trig import larger
 
 # The clearance is the height above the floor, and the offset is from the target's centre.
 CLEARANCE, ARM_ANGLE, SIGNS, OFFSET = range(CONFIGURATION + 7, CONFIGURATION + 11)
 WIDTH = OFFSET + 3
+# Further columns, where any target has a dwell. The arm rests at ENTRY, LEAD seconds before the
+# sample's time, and at EXIT, LAG seconds after it. TRACKED is the length from ENTRY to the dwell's
+# end, and RUN_OUT from there on. NODE and STRIDE are scratch.
+ENTRY, EXIT, NODE, STRIDE = range(WIDTH, WIDTH + 28, 7)
+LEAD, LAG, TRACKED, RUN_OUT, DWELLING_WIDTH = range(STRIDE + 7, STRIDE + 12)
+_STEERING = (0.3, 1.0, 3.0)  # radians of arm angle by which each try may stray
 ROUNDING = 1e-9  # seconds that a leg may exceed its duration by
 
 
@@ -25,30 +38,80 @@ class ArmLimits(NamedTuple):
     inverse_accelerations: tuple[float, ...]  # zeros if there is no limit
     geometry: Geometry
     keep_out: Floats  # [ball, seven joints | radius]
+    dwells: bool = False
 
 
 @inner
 def _place(
-    arm: Geometry,
+    agent: ArmLimits,
     tracks: Tracks,
     target: int,
     time: float,
-    offset: Vector,
-    arm_angle: float,
-    signs: int,
+    posture: Posture,
     samples: Floats,
     row: int,
 ) -> bool:
-    """The row is left as it was on a failure."""
-    centre, orientation = pose_at(tracks, target, time)
-    hand = hand_for(arm, mix(1.0, centre, 1.0, offset), orientation)
-    clearance = solve(arm, hand, arm_angle, signs, samples, row, CONFIGURATION)
+    clearance = hold(agent.geometry, tracks, target, time, posture, samples, row, CONFIGURATION)
     if clearance < 0:
         return False
     samples[row, TARGET], samples[row, TIME], samples[row, CLEARANCE] = target, time, clearance
-    samples[row, ARM_ANGLE], samples[row, SIGNS] = arm_angle, signs
-    samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2] = offset
-    return True
+    samples[row, ARM_ANGLE], samples[row, SIGNS] = posture.arm_angle, posture.signs
+    samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2] = posture.offset
+    return not agent.dwells or _track(agent, tracks, posture, samples, row)
+
+
+@inner
+def _track(agent: ArmLimits, tracks: Tracks, posture: Posture, samples: Floats, row: int) -> bool:
+    """Plan the dwell of a placed sample, as `arm_dwell` describes. False if it breaks a limit."""
+    arm, target, sample = agent.geometry, target_of(samples, row), samples[row]
+    for joint in range(7):
+        sample[ENTRY + joint] = sample[EXIT + joint] = sample[CONFIGURATION + joint]
+    dwell = tracks.dwells[target]
+    sample[LEAD], sample[LAG], sample[TRACKED], sample[RUN_OUT] = 0.0, dwell, 0.0, 0.0
+    if dwell == 0 or is_static(tracks, target):
+        return True
+    count = step_count(dwell)
+    step, ramp, stride = dwell / count, 0.0, 0.0
+    for node in range(1, count + 1):
+        if hold(arm, tracks, target, sample[TIME] + node * step, posture, samples, row, NODE) < 0:
+            return False
+        ramp = stride = bend = 0.0
+        for joint in range(7):
+            move = sample[NODE + joint] - sample[EXIT + joint]
+            change = abs(move - sample[STRIDE + joint]) if node > 1 else 0.0
+            inertia = agent.inverse_accelerations[joint] / step
+            if max(abs(move) * agent.inverse_speeds[joint], change * inertia) > step:
+                return False
+            ramp, stride, bend = max(ramp, abs(move) * inertia), stride + move**2, bend + change
+            sample[STRIDE + joint], sample[EXIT + joint] = move, sample[NODE + joint]
+        stride = math.sqrt(stride)
+        if node == 1:
+            sample[LEAD], sample[TRACKED] = ramp, stride * ramp / (2 * step)
+            for joint in range(7):
+                sample[ENTRY + joint] -= sample[STRIDE + joint] * ramp / (2 * step)
+        sample[TRACKED] += stride
+        if bend > MOST_BEND or _is_kept_out(agent.keep_out, samples, row):
+            return False
+    sample[LAG], sample[RUN_OUT] = dwell + ramp, stride * ramp / (2 * step)
+    for joint in range(7):
+        sample[EXIT + joint] += sample[STRIDE + joint] * ramp / (2 * step)
+        if max(abs(sample[ENTRY + joint]), abs(sample[EXIT + joint])) > arm.joint_limits[joint]:
+            return False
+    for share in (0.0, 1.0):
+        rest = lowest_height(arm, samples, row, samples, row, share) - arm.floor
+        sample[CLEARANCE] = min(sample[CLEARANCE], rest)
+    return sample[CLEARANCE] >= 0
+
+
+@inline
+def _is_kept_out(balls: Floats, samples: Floats, row: int) -> bool:
+    for ball in range(len(balls)):
+        away = 0.0
+        for joint in range(7):
+            away += (balls[ball, joint] - samples[row, NODE + joint]) ** 2
+        if away < balls[ball, 7] ** 2:
+            return True
+    return False
 
 
 @inner
@@ -72,8 +135,8 @@ def draw(
     radius, offset = tracks.limits[target, RADIUS], (0.0, 0.0, 0.0)
     if radius > 0:
         offset = _nudged(offset, radius, radius, stream)
-    arm_angle, signs = uniform_angle(stream), below(stream, 8)
-    return _place(agent.geometry, tracks, target, time, offset, arm_angle, signs, samples, row)
+    posture = Posture(offset, uniform_angle(stream), below(stream, 8))
+    return _place(agent, tracks, target, time, posture, samples, row)
 
 
 @implements(interface.draw_near, ArmLimits)
@@ -94,8 +157,50 @@ def draw_near(
         offset = origins[origin, OFFSET], origins[origin, OFFSET + 1], origins[origin, OFFSET + 2]
         offset = _nudged(offset, 2 * radius * spread, radius, stream)
     arm_angle = origins[origin, ARM_ANGLE] + spread * uniform_angle(stream)
-    signs = int(origins[origin, SIGNS])
-    return _place(agent.geometry, tracks, target, time, offset, arm_angle, signs, samples, row)
+    posture = Posture(offset, arm_angle, int(origins[origin, SIGNS]))
+    return _place(agent, tracks, target, time, posture, samples, row)
+
+
+@implements(interface.steer, ArmLimits)
+def steer(
+    agent: ArmLimits,
+    tracks: Tracks,
+    route: Floats,
+    before: int,
+    after: int,
+    stream: Words,
+    samples: Floats,
+    row: int,
+) -> bool:
+    """Take about the posture of a neighbour, if the target can be held in it."""
+    target, time = target_of(samples, row), samples[row, TIME]
+    offset = samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2]
+    own = Posture(offset, samples[row, ARM_ANGLE], int(samples[row, SIGNS]))
+    for stray in _STEERING:
+        model, other = (before, after) if uniform(stream) < 0.5 else (after, before)
+        angle, signs = route[model, ARM_ANGLE], int(route[model, SIGNS])
+        turn = route[other, ARM_ANGLE] - angle if route[other, SIGNS] == signs else 0.0
+        turn -= math.tau * math.floor(turn / math.tau + 0.5)
+        angle += turn * uniform(stream) + stray * uniform_signed(stream)
+        if _place(agent, tracks, target, time, Posture(offset, angle, signs), samples, row):
+            return True
+    return _place(agent, tracks, target, time, own, samples, row)
+
+
+@inline
+def _turn(arm: Geometry, tails: Floats, tail: int, heads: Floats, head: int, joint: int) -> float:
+    leaves, enters = leg_ends(arm, tails, tail, heads, head, joint)
+    return abs(enters - leaves)
+
+
+@inline
+def _around_dwells(
+    agent: ArmLimits, tails: Floats, tail: int, heads: Floats, head: int
+) -> tuple[float, float]:
+    """The time and the length that a leg spends on dwells, and on running out and up."""
+    if not agent.dwells:
+        return 0.0, 0.0
+    return tails[tail, LAG] + heads[head, LEAD], tails[tail, RUN_OUT] + heads[head, TRACKED]
 
 
 @inline
@@ -107,13 +212,14 @@ def _measure(
     Speed and acceleration are those of the share of the leg that is done.
     """
     # Written out, since a loop here would keep the caller's loop from vectorising.
-    a = abs(heads[head, CONFIGURATION] - tails[tail, CONFIGURATION])
-    b = abs(heads[head, CONFIGURATION + 1] - tails[tail, CONFIGURATION + 1])
-    c = abs(heads[head, CONFIGURATION + 2] - tails[tail, CONFIGURATION + 2])
-    d = abs(heads[head, CONFIGURATION + 3] - tails[tail, CONFIGURATION + 3])
-    e = abs(heads[head, CONFIGURATION + 4] - tails[tail, CONFIGURATION + 4])
-    f = abs(heads[head, CONFIGURATION + 5] - tails[tail, CONFIGURATION + 5])
-    g = abs(heads[head, CONFIGURATION + 6] - tails[tail, CONFIGURATION + 6])
+    arm = agent.geometry
+    a = _turn(arm, tails, tail, heads, head, 0)
+    b = _turn(arm, tails, tail, heads, head, 1)
+    c = _turn(arm, tails, tail, heads, head, 2)
+    d = _turn(arm, tails, tail, heads, head, 3)
+    e = _turn(arm, tails, tail, heads, head, 4)
+    f = _turn(arm, tails, tail, heads, head, 5)
+    g = _turn(arm, tails, tail, heads, head, 6)
     length = math.sqrt(a * a + b * b + c * c + d * d + e * e + f * f + g * g)
     steps = (a, b, c, d, e, f, g)
     return length, _worst(steps, agent.inverse_speeds), _worst(steps, agent.inverse_accelerations)
@@ -128,12 +234,13 @@ def _worst(steps: tuple[float, ...], weights: tuple[float, ...]) -> float:
 
 
 @inner
-def _keeps_out(balls: Floats, tails: Floats, tail: int, heads: Floats, head: int) -> bool:
+def _keeps_out(agent: ArmLimits, tails: Floats, tail: int, heads: Floats, head: int) -> bool:
+    balls = agent.keep_out
     for ball in range(len(balls)):
         squared = along = away = 0.0
         for joint in range(7):
-            leaves = tails[tail, CONFIGURATION + joint]
-            step, offset = heads[head, CONFIGURATION + joint] - leaves, balls[ball, joint] - leaves
+            leaves, enters = leg_ends(agent.geometry, tails, tail, heads, head, joint)
+            step, offset = enters - leaves, balls[ball, joint] - leaves
             squared, along, away = squared + step * step, along + step * offset, away + offset**2
         share = min(larger(along, 0.0) / larger(squared, 1e-300), 1.0)
         if away - share * (2 * along - share * squared) < balls[ball, 7] ** 2:
@@ -145,7 +252,7 @@ def _keeps_out(balls: Floats, tails: Floats, tail: int, heads: Floats, head: int
 def _is_free(agent: ArmLimits, tails: Floats, tail: int, heads: Floats, head: int) -> bool:
     """Whether the leg's line is allowed, at whatever speed."""
     arm = agent.geometry
-    if len(agent.keep_out) and not _keeps_out(agent.keep_out, tails, tail, heads, head):
+    if len(agent.keep_out) and not _keeps_out(agent, tails, tail, heads, head):
         return False
     if arm.floor == -math.inf:
         return True
@@ -158,7 +265,8 @@ def _is_free(agent: ArmLimits, tails: Floats, tail: int, heads: Floats, head: in
 @implements(interface.leg_bound, ArmLimits)
 def leg_bound(agent: ArmLimits, tails: Floats, tail: int, heads: Floats, head: int) -> float:
     length, cruise, inertia = _measure(agent, tails, tail, heads, head)
-    duration = heads[head, TIME] - tails[tail, TIME]
+    busy, tracked = _around_dwells(agent, tails, tail, heads, head)
+    duration, length = heads[head, TIME] - (tails[tail, TIME] + busy), length + tracked
     # A trapezoid of speed whose ramps each last r accelerates at 1 / (r (duration - r)).
     allowed = duration + ROUNDING
     rest = larger(cruise, allowed / 2)
@@ -182,14 +290,15 @@ def arrival(
     latest: float,
 ) -> tuple[float, float]:
     length, cruise, inertia = _measure(agent, tails, tail, heads, head)
-    time = tails[tail, TIME]
+    busy, tracked = _around_dwells(agent, tails, tail, heads, head)
+    time = tails[tail, TIME] + busy
     if length > 0:
         rest = larger(cruise, math.sqrt(inertia))
         time += rest + inertia / rest
         time += time * 4e-16  # rounds up, which matters at epoch times
     time = max(time, earliest)
     feasible = time <= latest and _is_free(agent, tails, tail, heads, head)
-    return time, length if feasible else math.inf
+    return time, length + tracked if feasible else math.inf
 
 
 @implements(interface.separation, ArmLimits)

@@ -3,12 +3,20 @@
 import math
 
 from irg_planner.agents.arm_ik import Geometry
-from irg_planner.agents.interface import CONFIGURATION
 from irg_planner.jit import inline, inner
-from irg_planner.jit.arrays import Floats
+from irg_planner.jit.arrays import Floats, unsigned
 from irg_planner.jit.trig import cos_sin
 
 SAG = 1e-4  # metres that a leg may dip between two checks; it bounds their number
+
+
+@inline
+def leg_ends(
+    arm: Geometry, tails: Floats, tail: int, heads: Floats, head: int, joint: int
+) -> tuple[float, float]:
+    """One joint's angle where a leg begins, and where it ends."""
+    leaves = tails[tail, unsigned(arm.exit_column + joint)]
+    return leaves, heads[head, unsigned(arm.entry_column + joint)]
 
 
 @inline
@@ -17,8 +25,9 @@ def bend_bound(arm: Geometry, tails: Floats, tail: int, heads: Floats, head: int
     turned = bend = 0.0
     links = (arm.upper, arm.fore, arm.hand)
     for link in range(3):
-        for column in (CONFIGURATION + 2 * link, CONFIGURATION + 2 * link + 1):
-            turned += abs(heads[head, column] - tails[tail, column])
+        for joint in (2 * link, 2 * link + 1):
+            leaves, enters = leg_ends(arm, tails, tail, heads, head, joint)
+            turned += abs(enters - leaves)
         bend += links[link] * turned * turned
     return bend
 
@@ -44,14 +53,14 @@ def clears_floor(
     share = 0.0
     while not stays_above(clearance, final, bend * (1 - share) ** 2):
         share += math.sqrt(2 * (clearance + SAG) / bend)
-        clearance = _lowest(arm, tails, tail, heads, head, share) - arm.floor
+        clearance = lowest_height(arm, tails, tail, heads, head, share) - arm.floor
         if clearance < -SAG / 100:
             return False
     return True
 
 
 @inline
-def _lowest(
+def lowest_height(
     arm: Geometry, tails: Floats, tail: int, heads: Floats, head: int, share: float
 ) -> float:
     """Carries the up direction from link to link, which is cheaper than whole frames."""
@@ -59,9 +68,10 @@ def _lowest(
     height, lowest = 0.0, math.inf
     links = (arm.upper, arm.fore, arm.hand)
     for link in range(3):
-        column = CONFIGURATION + 2 * link
-        twist = (1 - share) * tails[tail, column] + share * heads[head, column]
-        tilt = (1 - share) * tails[tail, column + 1] + share * heads[head, column + 1]
+        leaves, enters = leg_ends(arm, tails, tail, heads, head, 2 * link)
+        twist = (1 - share) * leaves + share * enters
+        leaves, enters = leg_ends(arm, tails, tail, heads, head, 2 * link + 1)
+        tilt = (1 - share) * leaves + share * enters
         cos, sin = cos_sin(twist)
         x, y = cos * x + sin * y, cos * y - sin * x
         cos, sin = cos_sin(-tilt if link == 1 else tilt)

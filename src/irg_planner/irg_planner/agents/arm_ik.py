@@ -7,6 +7,7 @@ from shoulder to wrist, and is 0 where joint 3 is. The *signs* are those of join
 import math
 from typing import NamedTuple
 
+from irg_planner.agents.interface import CONFIGURATION
 from irg_planner.agents.spatial import Quaternion, Vector, axes, dot, mix, multiply, rotate
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats
@@ -28,6 +29,9 @@ class Geometry(NamedTuple):
     wrist: Vector  # from the tool, in the flange's axes
     up: Vector  # the z axis of the tracks' frame
     floor: float  # along `up`; -inf if there is none
+    # Where a sample holds the joints at which legs end and begin.
+    entry_column: int = CONFIGURATION
+    exit_column: int = CONFIGURATION
 
 
 class Hand(NamedTuple):

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from irg_planner.agents import arm, iiwa
+from irg_planner.agents.arm_dwell import Posture, Tracking, fill_nodes, step_count
 from irg_planner.agents.arm_floor import SAG
 from irg_planner.agents.arm_ik import SINGULAR, Geometry
-from irg_planner.agents.arm_profile import joint_states, least_durations
+from irg_planner.agents.arm_profile import joint_states, least_durations, ramp_times
 from irg_planner.agents.arm_reach import narrow_to_reach
-from irg_planner.agents.motion import TOLERANCE, Motion, require_each
+from irg_planner.agents.interface import CONFIGURATION
+from irg_planner.agents.motion import TOLERANCE, Motion, describe, require_each
 from irg_planner.agents.spatial import orientations_at
-from irg_planner.agents.tracks import Tracks, positions_at
+from irg_planner.agents.tracks import Tracks, pack_tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.model import (
     ArmAgent,
@@ -26,12 +29,15 @@ from irg_planner.model import (
     Visit,
 )
 
+_TRACKING_TOLERANCE = 1e-3  # metres and radians, between the nodes of a dwell
+_ROUNDING = 1e-4  # of a dwell, whose joints are solved for again
 _FLOOR_CHECKS = 24  # along each leg
 _ROOM_TO_LEAVE = 0.9  # of its distance from the start, which a keep-out ball may fill
 
 
 class ArmMotion(Motion):
     sample_width = arm.WIDTH
+    supports_dwell = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -39,18 +45,24 @@ class ArmMotion(Motion):
         assert isinstance(agent, ArmAgent)
         self.agent, self.origins = agent, iiwa.joint_origins(agent.model)
         self.limits = arm_limits(agent)
-        self._check_start()
+        if self.dwelling:
+            geometry = self.limits.geometry._replace(entry_column=arm.ENTRY, exit_column=arm.EXIT)
+            self.limits = self.limits._replace(geometry=geometry, dwells=True)
+            self.sample_width = arm.DWELLING_WIDTH
+        self._check_rest("agent.start", self.start)
+        if scenario.end is not None:
+            self._check_rest("end", np.array(scenario.end))
 
-    def _check_start(self) -> None:
+    def _check_rest(self, field: str, joints: Floats) -> None:
         """It may lie within the margin, as a real arm's joints might."""
-        for joint in np.flatnonzero(np.abs(self.start) > iiwa.JOINT_LIMITS + TOLERANCE):
+        for joint in np.flatnonzero(np.abs(joints) > iiwa.JOINT_LIMITS + TOLERANCE):
             raise InputError(
-                f"agent.start[{joint}] is {self.start[joint]:g}, beyond the joint's limit of "
+                f"{field}[{joint}] is {joints[joint]:g}, beyond the joint's limit of "
                 f"±{iiwa.JOINT_LIMITS[joint]:.4f} rad"
             )
-        clearance = iiwa.clearances(self.agent, self.start)[0]
+        clearance = iiwa.clearances(self.agent, joints)[0]
         if clearance < -TOLERANCE:
-            raise InputError(f"agent.start puts the arm {-clearance:.3g} m below floor_height")
+            raise InputError(f"{field} puts the arm {-clearance:.3g} m below floor_height")
 
     @classmethod
     def example(cls) -> Scenario:
@@ -61,21 +73,74 @@ class ArmMotion(Motion):
         return Scenario(ArmAgent((0.0,) * 7, "iiwa7", (5.0,) * 7), targets)
 
     def start_sample(self) -> Floats:
-        sample = super().start_sample()
-        sample[0, arm.CLEARANCE] = max(iiwa.clearances(self.agent, self.start)[0], 0.0)
-        return sample
+        return self._described(super().start_sample())
 
     def samples(
         self, tracks: Tracks, targets: Ints, times: Floats, configurations: Floats
     ) -> Floats:
-        samples = super().samples(tracks, targets, times, configurations)
-        joints = np.reshape(configurations, (-1, 7))
+        samples = self._described(super().samples(tracks, targets, times, configurations))
+        centres = positions_at(tracks, targets, times)
+        samples[:, arm.OFFSET : arm.WIDTH] = self._tool_frames(_joints(samples))[0] - centres
+        return samples
+
+    def _described(self, samples: Floats) -> Floats:
+        """Fill in what follows from the joints alone."""
+        joints = _joints(samples)
         samples[:, arm.CLEARANCE] = np.maximum(iiwa.clearances(self.agent, joints), 0.0)
         samples[:, arm.ARM_ANGLE] = _arm_angles(*iiwa.frames(self.origins, joints))
         samples[:, arm.SIGNS] = (joints[:, 1::2] < 0) @ np.array([1, 2, 4])
-        centres = positions_at(tracks, targets, times)
-        samples[:, arm.OFFSET :] = self._tool_frames(joints)[0] - centres
+        if self.dwelling:
+            samples[:, arm.ENTRY : arm.NODE] = np.tile(joints, 2)
         return samples
+
+    def visits(self, route: Floats, names: Sequence[str | None]) -> list[Visit]:
+        visits = super().visits(route, names)
+        for index, tracking in self._trackings(visits).items():
+            visits[index] = replace(visits[index], departure=_floats(tracking.nodes[-1]))
+        return visits
+
+    def _trackings(self, stops: Sequence[Visit]) -> dict[int, Tracking]:
+        """The motion of each stop that has a dwell, by its index."""
+        trackings = {}
+        for index, target in self.dwells_among(stops).items():
+            stop, tracks = stops[index], pack_tracks([target])
+            joints, first = np.array([stop.configuration]), np.zeros(1, np.int64)
+            sample = self.samples(tracks, first, np.array([stop.time]), joints)[0]
+            offset = _floats(sample[arm.OFFSET : arm.WIDTH])
+            posture = Posture(offset, float(sample[arm.ARM_ANGLE]), int(sample[arm.SIGNS]))
+            nodes = joints.repeat(2 if target.track.is_static else step_count(target.dwell) + 1, 0)
+            if not target.track.is_static:
+                # Margins are for planning. Whether a tour keeps to them is checked afterwards.
+                loose = self.limits.geometry._replace(joint_limits=(math.pi,) * 7, floor=-math.inf)
+                fill_nodes(
+                    loose._replace(nearest=1e-3), tracks, 0, float(stop.time), posture, nodes
+                )
+                nodes[0] = joints
+            trackings[index] = Tracking(self.agent, stop.time, target.dwell, nodes)
+        return trackings
+
+    def rests(self, stops: Sequence[Visit]) -> tuple[Floats, Floats]:
+        """The times and joints at which each leg begins and ends, in turn, and the last rest."""
+        return self._rests(stops, self._trackings(stops))
+
+    def _rests(
+        self, stops: Sequence[Visit], trackings: dict[int, Tracking]
+    ) -> tuple[Floats, Floats]:
+        times = np.repeat([0.0, *(stop.time for stop in stops)], 2)[1:]
+        path = np.repeat([self.start, *(stop.configuration for stop in stops)], 2, axis=0)[1:]
+        for index, tracking in trackings.items():
+            rows = [2 * index + 1, 2 * index + 2]
+            times[rows], path[rows] = tracking.times[[0, -1]], [tracking.entry, tracking.exit]
+        return times, path
+
+    def phase_ends(self, stops: Sequence[Visit]) -> Floats:
+        """The sorted times at which the acceleration may jump. At the last, the arm is at rest."""
+        trackings = self._trackings(stops)
+        times, path = self._rests(stops, trackings)
+        leaves, enters = times[:-1:2], times[1::2]
+        ramps = ramp_times(self.agent, path[1::2] - path[:-1:2], enters - leaves)
+        phases = [times, leaves + ramps, enters - ramps, *(t.times for t in trackings.values())]
+        return np.unique(np.concatenate(phases))
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
         return narrow_to_reach(self.limits.geometry, tracks)
@@ -105,9 +170,12 @@ class ArmMotion(Motion):
         visited = path[1 : 1 + sum(stop.target is not None for stop in stops)]
         within = np.abs(visited) <= np.array(self.limits.geometry.joint_limits) + TOLERANCE
         require_each(np.all(within, axis=1), stops, "a joint is beyond its limit, less the margin")
-        steps = np.diff(path, axis=0)
+        trackings = self._trackings(stops)
+        times, rests = self._rests(stops, trackings)
+        path, steps, durations = rests[::2], np.diff(rests, axis=0)[::2], np.diff(times)[::2]
         sizes = np.maximum(np.abs(steps) - TOLERANCE, 0.0)
-        slow = np.all(sizes <= durations[:, None] * self.agent.max_joint_speeds, axis=1)
+        reach = np.maximum(durations, 0.0)[:, None] * self.agent.max_joint_speeds
+        slow = np.all(sizes <= reach, axis=1)
         require_each(slow, stops, "a joint is faster than max_joint_speeds allows")
         gentle = least_durations(self.agent, sizes) <= durations + TOLERANCE
         require_each(gentle, stops, "the leg needs more than max_joint_accelerations allows")
@@ -123,7 +191,41 @@ class ArmMotion(Motion):
             nearest = np.clip((offsets * steps).sum(axis=1) / (lengths**2 + 1e-300), 0, 1)
             gaps = np.linalg.norm(offsets - nearest[:, None] * steps, axis=1)
             require_each(gaps >= radius - TOLERANCE, stops, "the leg enters a keep_out ball")
+        for index, tracking in trackings.items():
+            self._check_tracking(stops[index], tracking)
+            lengths[index] += tracking.length
+            lengths[index + 1 : index + 2] += tracking.run_out
         return lengths
+
+    def _check_tracking(self, stop: Visit, tracking: Tracking) -> None:
+        target, agent = self.dwelling[str(stop.target)], self.agent
+        times = np.linspace(stop.time, stop.time + target.dwell, 2 * len(tracking.nodes) - 1)
+        joints = np.vstack([tracking.entry, *tracking.states(times)[0], tracking.exit])
+        positions, rotations = self._tool_frames(joints[1:-1])
+        tracks, first = pack_tracks([target]), np.zeros(len(times), np.int64)
+        misses = np.linalg.norm(positions - positions_at(tracks, first, times), axis=1)
+        twists = iiwa.angles_between(
+            rotations, iiwa.matrices(orientations_at(tracks, first, times))
+        )
+        changes = np.diff(tracking.speeds, axis=0) / tracking.step
+        balls = self.limits.keep_out
+        faults = {
+            "loses the pose": max(misses.max() - target.radius, twists.max()) - _TRACKING_TOLERANCE,
+            "passes a joint's limit": np.abs(joints) - self.limits.geometry.joint_limits,
+            "passes max_joint_speeds": np.abs(tracking.speeds) / agent.max_joint_speeds - 1,
+            "passes max_joint_accelerations": np.abs(changes)
+            / (agent.max_joint_accelerations or np.inf)
+            - 1,
+            "goes below floor_height": -SAG - iiwa.clearances(agent, joints),
+            "enters a keep_out ball": balls[:, 7]
+            - np.linalg.norm(tracking.nodes[:, None] - balls[:, :7], axis=2),
+            "ends elsewhere than its departure": np.abs(
+                tracking.nodes[-1] - (stop.departure or tracking.nodes[-1])
+            ),
+        }
+        for fault, excess in faults.items():
+            if np.max(excess, initial=0.0) > _ROUNDING:
+                raise InvalidTour(f"{describe(stop)}: the dwell {fault}")
 
     def start_position(self) -> Floats:
         return self._tool_frames(self.start)[0][0]
@@ -138,9 +240,13 @@ class ArmMotion(Motion):
         return float(least_durations(self.agent, 2.0 * iiwa.JOINT_LIMITS[None])[0])
 
     def states(self, stops: Sequence[Visit], times: Floats) -> tuple[Floats, Floats]:
-        ends = np.array([0.0, *(stop.time for stop in stops)])
-        path = np.array([self.start, *(stop.configuration for stop in stops)])
-        return joint_states(self.agent, ends, path, times)
+        trackings = self._trackings(stops)
+        ends, path = self._rests(stops, trackings)
+        joints, rates = joint_states(self.agent, np.maximum.accumulate(ends), path, times)
+        for tracking in trackings.values():
+            during = (times >= tracking.times[0]) & (times < tracking.times[-1])
+            joints[during], rates[during] = tracking.states(times[during])
+        return joints, rates
 
 
 def arm_limits(agent: ArmAgent) -> arm.ArmLimits:
@@ -181,6 +287,10 @@ def _geometry(agent: ArmAgent) -> Geometry:
     )
 
 
+def _joints(samples: Floats) -> Floats:
+    return samples[:, CONFIGURATION : CONFIGURATION + 7]
+
+
 def _floats(values: Floats) -> Any:
     return tuple(values.tolist())
 
@@ -188,7 +298,7 @@ def _floats(values: Floats) -> Any:
 def _arm_angles(positions: Floats, rotations: Floats) -> Floats:
     """How far each elbow's axis is turned from where `arm_ik.reference_axes` puts it."""
     line = positions[:, iiwa.WRIST] - positions[:, iiwa.SHOULDER]
-    line /= np.linalg.norm(line, axis=1, keepdims=True)
+    line /= np.maximum(np.linalg.norm(line, axis=1, keepdims=True), 1e-300)
     normal = np.cross((0.0, 0.0, 1.0), line)
     normal[np.linalg.norm(normal, axis=1) <= SINGULAR / 100] = (0.0, 1.0, 0.0)
     axis = rotations[:, iiwa.ELBOW, :, 1]

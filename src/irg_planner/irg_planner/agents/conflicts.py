@@ -12,7 +12,8 @@ import numpy as np
 
 from irg_planner.agents.motion import TOLERANCE
 from irg_planner.agents.problem import Problem
-from irg_planner.agents.tracks import CLOSES, OPENS, Tracks, positions_at
+from irg_planner.agents.tracks import Tracks, positions_at
+from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Flags, Floats
 
 _INTERVALS = 24
@@ -24,20 +25,21 @@ class _Cover(NamedTuple):
     ends: Floats
     centres: Floats
     radius: float
+    dwell: float
 
 
 def find_conflict(problem: Problem, suspects: Sequence[int]) -> tuple[list[int], str] | None:
     """Targets, one of them a suspect, that no tour can all meet, and the reason."""
-    limits = problem.tracks.limits
+    opens, closes = spans(problem.tracks)
     for suspect in suspects[:_MOST_SUSPECTS]:
         cover = _cover(problem.tracks, suspect)
         if problem.ending.deadline < math.inf and not _round_trip(problem, cover):
             return [suspect], "the agent cannot meet it and be back by return_by"
         # Windows that lie near the suspect's, and are short, leave the least time for a leg.
-        longest = np.maximum(
-            limits[:, CLOSES] - limits[suspect, OPENS], limits[suspect, CLOSES] - limits[:, OPENS]
-        )
+        longest = np.maximum(closes - opens[suspect], closes[suspect] - opens)
         for rival in longest.argsort()[:_MOST_RIVALS].tolist():
+            if rival == suspect:
+                continue
             other = _cover(problem.tracks, rival)
             if not (_joins(problem, cover, other).any() or _joins(problem, other, cover).any()):
                 return sorted([suspect, rival]), "the agent cannot meet both, in either order"
@@ -47,25 +49,42 @@ def find_conflict(problem: Problem, suspects: Sequence[int]) -> tuple[list[int],
 def _cover(tracks: Tracks, target: int) -> _Cover:
     opens, closes, radius = tracks.limits[target]
     first, end = tracks.first_knot[target : target + 2]
+    dwell = tracks.dwells[target]
     if end - first == 1:
-        return _Cover(np.array([opens]), np.array([closes]), tracks.pieces[first:end, :, 0], radius)
+        centre = tracks.pieces[first:end, :, 0]
+        return _Cover(np.array([opens]), np.array([closes]), centre, radius, dwell)
     steps = np.diff(tracks.times[first:end])[:, None]
     sizes = np.linalg.norm(tracks.pieces[first : end - 1, :, 1:], axis=1)
     fastest = (sizes * [1, 2, 3] * steps ** np.arange(3)).sum(axis=1).max()
     edges = np.linspace(opens, closes, _INTERVALS + 1)
     centres = positions_at(tracks, np.full(_INTERVALS, target), (edges[:-1] + edges[1:]) / 2)
-    return _Cover(edges[:-1], edges[1:], centres, radius + fastest * (edges[1] - edges[0]) / 2)
+    radius += fastest * ((edges[1] - edges[0]) / 2 + dwell)
+    return _Cover(edges[:-1], edges[1:], centres, radius, dwell)
 
 
 def _joins(problem: Problem, tails: _Cover, heads: _Cover) -> Flags:
     """For each interval of `tails` and each of `heads`, whether a leg may join them."""
     apart = np.linalg.norm(tails.centres[:, None] - heads.centres, axis=2)
     needed = problem.motion.least_time(apart - tails.radius - heads.radius - TOLERANCE)
-    return needed <= heads.ends - tails.begins[:, None] + TOLERANCE
+    return needed + tails.dwell <= heads.ends - tails.begins[:, None] + TOLERANCE
 
 
 def _round_trip(problem: Problem, cover: _Cover) -> bool:
-    away = np.linalg.norm(cover.centres - problem.motion.start_position(), axis=1)
-    needed = problem.motion.least_time(away - cover.radius - TOLERANCE)
-    met = np.maximum(cover.begins, needed)
-    return bool((met <= np.minimum(cover.ends, problem.ending.deadline - needed) + TOLERANCE).any())
+    motion = problem.motion
+    there, back = (
+        motion.least_time(np.linalg.norm(cover.centres - place, axis=1) - cover.radius - TOLERANCE)
+        for place in (motion.start_position(), _end_position(problem))
+    )
+    latest = np.minimum(cover.ends, problem.ending.deadline - back - cover.dwell)
+    return bool((np.maximum(cover.begins, there) <= latest + TOLERANCE).any())
+
+
+def _end_position(problem: Problem) -> Floats:
+    scenario = problem.scenario
+    return problem.motion.starting_at(scenario.end or scenario.agent.start).start_position()
+
+
+def is_end_too_far(problem: Problem) -> bool:
+    """Whether even the way straight to the end takes until after `return_by`."""
+    away = np.linalg.norm([_end_position(problem) - problem.motion.start_position()], axis=1)
+    return problem.motion.least_time(away - TOLERANCE)[0] > problem.ending.deadline + TOLERANCE

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
+from irg_planner.agents.discs import least_detour, norm
 from irg_planner.agents.dubins_lengths import ROUNDING, Goal, least_length
 from irg_planner.agents.dubins_paths import build_path
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
@@ -21,6 +22,7 @@ class DubinsLimits(NamedTuple):
     speeds: tuple[float, ...]  # ascending, and padded with the highest to one size for all cars
     speed_count: int
     turn_rate: float
+    hasty: bool = False  # whether `arrival` takes the earliest leg rather than the cheapest
 
 
 @inline
@@ -193,7 +195,8 @@ def _cheapest_arrival(
             if latest < time and length <= agent.turn_rate * (latest - leaves) + ROUNDING / 2:
                 time = latest
         cost = speed * (time - leaves)
-        if earliest <= time <= latest and cost < best:
+        sooner = agent.hasty and best < math.inf and time != best_time
+        if earliest <= time <= latest and (time < best_time if sooner else cost < best):
             best_time, best = time, cost
     return best_time, best
 
@@ -228,13 +231,43 @@ def steer(
     samples: Floats,
     row: int,
 ) -> bool:
-    """Head about halfway between the way in and the way out. The position stays."""
-    x, y = samples[row, X], samples[row, Y]
-    inward = atan2(y - route[before, Y], x - route[before, X])
-    turn = atan2(route[after, Y] - y, route[after, X] - x) - inward if after != before else 0.0
-    turn -= math.tau * math.floor(turn / math.tau + 0.5)
-    _face(inward + turn * uniform(stream) + uniform_signed(stream) ** 3, samples, row)
+    """Pass the disc with the least detour, heading about between the way in and the way out.
+
+    With no way out, take the heading of one turn and a straight line.
+    """
+    centre_x = samples[row, X] - samples[row, OFFSET_X]
+    centre_y = samples[row, Y] - samples[row, OFFSET_Y]
+    from_x, from_y = route[before, X] - centre_x, route[before, Y] - centre_y
+    to_x, to_y = route[after, X] - centre_x, route[after, Y] - centre_y
+    x, y = least_detour(from_x, from_y, to_x, to_y, tracks.limits[target_of(samples, row), RADIUS])
+    samples[row, X], samples[row, Y] = centre_x + x, centre_y + y
+    samples[row, OFFSET_X], samples[row, OFFSET_Y] = x, y
+    heading = _tangent(agent, route, before, x - from_x, y - from_y)
+    if after != before:
+        turn = atan2(to_y - y, to_x - x) - heading
+        turn -= math.tau * math.floor(turn / math.tau + 0.5)
+        heading += turn * uniform(stream) + 0.5 * uniform_signed(stream) ** 3
+    _face(heading, samples, row)
     return True
+
+
+@inline
+def _tangent(agent: DubinsLimits, tails: Floats, tail: int, x: float, y: float) -> float:
+    """The heading on reaching the point (x, y) away from a sample, by a turn and a straight."""
+    cos, sin = tails[tail, COS], tails[tail, SIN]
+    radius = (agent.speeds[-1] if agent.hasty else agent.speeds[0]) / agent.turn_rate
+    side = radius if y * cos >= x * sin else -radius
+    if norm(x + side * sin, y - side * cos) < radius * (1 - 1e-9):
+        side = -side
+    x, y = x + side * sin, y - side * cos
+    return atan2(y, x) + atan2(side, math.sqrt(larger(x * x + y * y - radius * radius, 0.0)))
+
+
+@implements(interface.locate, DubinsLimits)
+def locate(
+    agent: DubinsLimits, tracks: Tracks, samples: Floats, row: int
+) -> tuple[float, float, float]:
+    return samples[row, X], samples[row, Y], 0.0
 
 
 @kernel

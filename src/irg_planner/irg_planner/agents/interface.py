@@ -6,6 +6,9 @@ below. A search calls the operation, and numba compiles it once for each agent.
 A *sample* is one row of a 2D float array: target index, time, the configuration, then whatever the
 agent wants to remember of how it was drawn. Operations take a sample as the array and its row,
 and a tour is such an array in time order.
+
+A sample's time and configuration are those of its *arrival*. An agent that supports dwells also
+remembers how it departs: its legs run from the tail's departure, and include the head's dwell.
 """
 
 import functools
@@ -14,13 +17,13 @@ from typing import Any, TypeVar, cast
 
 from numba.extending import overload
 
-from irg_planner.agents.tracks import Tracks
+from irg_planner.agents.tracks import Tracks, spatial_position
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats, Words
 from irg_planner.jit.decorators import OPTIONS
 
 TARGET, TIME, CONFIGURATION = range(3)
-NO_TARGET = -1  # the start, and the return to it
+NO_TARGET = -1  # the start and the end
 
 KernelAgent = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -141,6 +144,29 @@ def separation(agent: KernelAgent, samples: Floats, tail: int, head: int, radius
     Like `leg_bound`, it should be free of branches.
     """
     return 0.0
+
+
+@_operation
+def locate(
+    agent: KernelAgent, tracks: Tracks, samples: Floats, row: int
+) -> tuple[float, float, float]:
+    """Optional: where in the tracks' space a visit departs from. Not for the start or the end."""
+    target = target_of(samples, row)
+    return spatial_position(tracks, target, samples[row, TIME] + tracks.dwells[target])
+
+
+@_operation
+def meeting_time(
+    agent: KernelAgent, tracks: Tracks, tails: Floats, tail: int, target: int, earliest: float
+) -> float:
+    """Optional: a guess, better early than late, at when `target` can first be met from a tail."""
+    return earliest
+
+
+@inline
+def departure_time(tracks: Tracks, samples: Floats, row: int) -> float:
+    target = target_of(samples, row)
+    return samples[row, TIME] + (0.0 if target == NO_TARGET else tracks.dwells[target])
 
 
 @inline

@@ -1,5 +1,6 @@
 """The interpreted half of an agent: from scenario to kernels, and from samples to visits."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar
@@ -7,9 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from irg_planner.agents.interface import CONFIGURATION, NO_TARGET, TARGET, TIME, KernelAgent
-from irg_planner.agents.tracks import CLOSES, OPENS, Tracks, positions_at
+from irg_planner.agents.tracks import Tracks, positions_at
+from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Flags, Floats, Ints
-from irg_planner.model import InvalidTour, Scenario, Visit
+from irg_planner.model import InputError, InvalidTour, Scenario, Target, Visit
 
 TOLERANCE = 1e-6
 
@@ -17,18 +19,40 @@ TOLERANCE = 1e-6
 class Motion(ABC):
     """One scenario's agent. Subclasses are listed in `registry.py`."""
 
-    sample_width: ClassVar[int]
+    sample_width: int
+    supports_dwell: ClassVar[bool] = False
     limits: KernelAgent
     idle_cost: float = 0.0  # for each second, however the agent spends it
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.start = np.array(scenario.agent.start)
+        self.dwelling = {target.id: target for target in scenario.targets if target.dwell}
+        if self.dwelling and not self.supports_dwell:
+            raise InputError(
+                f"target {next(iter(self.dwelling))!r}: "
+                f"the {scenario.agent.type} agent does not support dwell"
+            )
 
     @classmethod
     @abstractmethod
     def example(cls) -> Scenario:
         """A small and easy scenario, which planners solve to compile their kernels."""
+
+    def hasty_limits(self) -> KernelAgent:
+        """`limits`, with an `arrival` that takes the earliest leg rather than the cheapest."""
+        return self.limits
+
+    def starting_at(self, configuration: Sequence[float]) -> "Motion":
+        moved = copy.copy(self)
+        moved.start = np.array(configuration)
+        return moved
+
+    def dwells_among(self, stops: Sequence[Visit]) -> dict[int, Target]:
+        """The targets of the stops that have a dwell, by the stop's index."""
+        return {
+            k: self.dwelling[s.target] for k, s in enumerate(stops) if s.target in self.dwelling
+        }
 
     def start_sample(self) -> Floats:
         """The start at time 0, as an array of one sample."""
@@ -67,17 +91,30 @@ class Motion(ABC):
 
     def start_position(self) -> Floats:
         """Where the agent starts, in the tracks' space."""
-        return self.start[: self.scenario.targets[0].track.positions.shape[1]]
+        targets = self.scenario.targets
+        return self.start[: targets[0].track.positions.shape[1] if targets else 2]
 
     def least_time(self, distances: Floats) -> Floats:
         """A lower bound on the time that it takes to cover each distance, for proofs."""
         return np.zeros_like(distances)
 
+    def length(self, stops: Sequence[Visit]) -> float:
+        """Of the whole motion through `stops`. May raise `InvalidTour`."""
+        if not stops:
+            return 0.0
+        path = np.array([self.start, *(stop.configuration for stop in stops)])
+        durations = np.diff([0.0, *(stop.time for stop in stops)])
+        for index, target in self.dwells_among(stops).items():
+            durations[index + 1 : index + 2] -= target.dwell
+        require_each(durations >= -TOLERANCE, stops, "the dwell before it is not over")
+        return float(self.leg_costs(stops, path, np.maximum(durations, 0.0)).sum())
+
     @abstractmethod
     def leg_costs(self, stops: Sequence[Visit], path: Floats, durations: Floats) -> Floats:
         """Each leg's cost, found without the search's kernels. May raise `InvalidTour`.
 
-        `path` holds the start's configuration and then that of each stop.
+        `path` holds the start's configuration and then that of each stop. A leg's duration runs
+        from the end of the dwell before it, and its cost includes the dwell that follows it.
         """
 
     @abstractmethod
@@ -106,5 +143,6 @@ def extent(tracks: Tracks, start: Floats) -> float:
 
 
 def closed_before_start(tracks: Tracks) -> dict[int, str]:
-    late = np.flatnonzero(tracks.limits[:, CLOSES] < tracks.limits[:, OPENS])
+    opens, closes = spans(tracks)
+    late = np.flatnonzero(closes < opens)
     return dict.fromkeys(late.tolist(), "its window closes before the tour starts")

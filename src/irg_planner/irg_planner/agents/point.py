@@ -4,15 +4,27 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
+from irg_planner.agents.discs import least_detour, norm, time_to_reach
+from irg_planner.agents.escort import plan_escort
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
-from irg_planner.agents.tracks import RADIUS, Tracks, planar_position
-from irg_planner.jit import inline, inner
+from irg_planner.agents.tracks import (
+    RADIUS,
+    Tracks,
+    coordinate,
+    find_knot,
+    planar_position,
+    velocity,
+)
+from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats, Words
 from irg_planner.jit.random import uniform_angle, uniform_signed
 
 # A sample remembers its disc's centre, so that it can move within the disc without the track.
 X, Y, CENTRE_X, CENTRE_Y, WIDTH = range(CONFIGURATION, CONFIGURATION + 5)
+# Further columns, where any target has a dwell. ESCORT is the length of the motion meanwhile.
+LEAVES_X, LEAVES_Y, DWELL, ESCORT, DWELLING_WIDTH = range(WIDTH, WIDTH + 5)
 ROUNDING = 1e-8  # metres that a leg may exceed its reach by; the checker allows 1e-6
+_MOST_PIECES = 12  # of a track, that a guess at a meeting looks through
 
 
 class PointLimits(NamedTuple):
@@ -22,11 +34,7 @@ class PointLimits(NamedTuple):
     min_y: float
     max_x: float
     max_y: float
-
-
-@inline
-def norm(x: float, y: float) -> float:
-    return math.sqrt(x * x + y * y)
+    dwells: bool = False
 
 
 @inline
@@ -55,6 +63,35 @@ def place(agent: PointLimits, radius: float, x: float, y: float, samples: Floats
     return unmoved or norm(inside_x - centre_x, inside_y - centre_y) <= radius
 
 
+@inline
+def stay(agent: PointLimits, tracks: Tracks, samples: Floats, row: int) -> bool:
+    """Plan the dwell of a placed sample, and return whether the agent can keep up."""
+    if not agent.dwells:
+        return True
+    target, time = target_of(samples, row), samples[row, TIME]
+    x, y, length = plan_escort(
+        tracks, target, time, samples[row, X], samples[row, Y], agent.max_speed
+    )
+    samples[row, LEAVES_X], samples[row, LEAVES_Y] = x, y
+    samples[row, DWELL], samples[row, ESCORT] = tracks.dwells[target], length
+    inside = agent.min_x <= x <= agent.max_x and agent.min_y <= y <= agent.max_y
+    return inside and length < math.inf
+
+
+@inline
+def departure(agent: PointLimits, samples: Floats, row: int) -> tuple[float, float, float]:
+    """Its x, y and time."""
+    if agent.dwells:
+        time = samples[row, TIME] + samples[row, DWELL]
+        return samples[row, LEAVES_X], samples[row, LEAVES_Y], time
+    return samples[row, X], samples[row, Y], samples[row, TIME]
+
+
+@inline
+def _escort(agent: PointLimits, samples: Floats, row: int) -> float:
+    return samples[row, ESCORT] if agent.dwells else 0.0
+
+
 @implements(interface.draw, PointLimits)
 def draw(
     agent: PointLimits,
@@ -69,7 +106,7 @@ def draw(
     radius, angle = tracks.limits[target, RADIUS], uniform_angle(stream)
     x = samples[row, CENTRE_X] + radius * math.cos(angle)
     y = samples[row, CENTRE_Y] + radius * math.sin(angle)
-    return place(agent, radius, x, y, samples, row)
+    return place(agent, radius, x, y, samples, row) and stay(agent, tracks, samples, row)
 
 
 @implements(interface.draw_near, PointLimits)
@@ -91,15 +128,16 @@ def draw_near(
     offset_y = origins[origin, Y] - origins[origin, CENTRE_Y] + step * uniform_signed(stream)
     centre_on(tracks, target, time, samples, row)
     x, y = samples[row, CENTRE_X] + offset_x, samples[row, CENTRE_Y] + offset_y
-    return place(agent, radius, x, y, samples, row)
+    return place(agent, radius, x, y, samples, row) and stay(agent, tracks, samples, row)
 
 
 @implements(interface.leg_bound, PointLimits)
 def leg_bound(agent: PointLimits, tails: Floats, tail: int, heads: Floats, head: int) -> float:
-    duration = heads[head, TIME] - tails[tail, TIME]
-    length = distance(tails, tail, heads, head)
+    x, y, leaves = departure(agent, tails, tail)
+    duration, length = heads[head, TIME] - leaves, norm(heads[head, X] - x, heads[head, Y] - y)
     reach = max(agent.max_speed * (duration - agent.rotation_time), 0.0)
-    return length if (duration >= 0) & (length <= reach + ROUNDING) else math.inf
+    cost = length + _escort(agent, heads, head)
+    return cost if (duration >= 0) & (length <= reach + ROUNDING) else math.inf
 
 
 @implements(interface.leg_cost, PointLimits)
@@ -117,13 +155,13 @@ def arrival(
     earliest: float,
     latest: float,
 ) -> tuple[float, float]:
-    length = distance(tails, tail, heads, head)
-    time = tails[tail, TIME]
+    x, y, time = departure(agent, tails, tail)
+    length = norm(heads[head, X] - x, heads[head, Y] - y)
     if length > ROUNDING:
         time += agent.rotation_time + length / agent.max_speed
         time += time * 4e-16  # rounds up, which matters at epoch times
     time = max(time, earliest)
-    return time, length if time <= latest else math.inf
+    return time, length + _escort(agent, heads, head) if time <= latest else math.inf
 
 
 @implements(interface.separation, PointLimits)
@@ -145,35 +183,48 @@ def steer(
 ) -> bool:
     radius = tracks.limits[target_of(samples, row), RADIUS]
     centre_x, centre_y = samples[row, CENTRE_X], samples[row, CENTRE_Y]
-    from_x, from_y = route[before, X] - centre_x, route[before, Y] - centre_y
-    to_x, to_y = route[after, X] - centre_x, route[after, Y] - centre_y
+    x, y, _ = departure(agent, route, before)
+    from_x, from_y, to_x, to_y = x - centre_x, y - centre_y, x - centre_x, y - centre_y
+    if after != before:
+        to_x, to_y = route[after, X] - centre_x, route[after, Y] - centre_y
     # Sharing a neighbour's place saves a turn.
-    if (agent.rotation_time > 0 or before == after) and norm(from_x, from_y) <= radius:
-        return place(agent, radius, route[before, X], route[before, Y], samples, row)
-    if agent.rotation_time > 0 and norm(to_x, to_y) <= radius:
-        return place(agent, radius, route[after, X], route[after, Y], samples, row)
-    x, y = _least_detour(from_x, from_y, to_x, to_y, radius)
-    return place(agent, radius, centre_x + x, centre_y + y, samples, row)
+    if not ((agent.rotation_time > 0 or before == after) and norm(from_x, from_y) <= radius):
+        if agent.rotation_time > 0 and norm(to_x, to_y) <= radius:
+            x, y = route[after, X], route[after, Y]
+        elif before != after:
+            x, y = least_detour(from_x, from_y, to_x, to_y, radius)
+            x, y = centre_x + x, centre_y + y
+    return place(agent, radius, x, y, samples, row) and stay(agent, tracks, samples, row)
 
 
-@inner
-def _least_detour(ax: float, ay: float, bx: float, by: float, radius: float) -> tuple[float, float]:
-    """Nearly the best point, of a disc at the origin, to pass on the way from a to b."""
-    squared = (bx - ax) ** 2 + (by - ay) ** 2
-    share = min(max((ax * (ax - bx) + ay * (ay - by)) / squared, 0.0), 1.0) if squared > 0 else 0.0
-    x, y = ax + share * (bx - ax), ay + share * (by - ay)
-    if norm(x, y) <= radius or radius == 0:
-        return x, y
-    for _ in range(2):  # Newton steps along the rim
-        scale = 1 / norm(x, y)
-        x, y = x * scale, y * scale
-        slope = bend = 0.0
-        for end_x, end_y in ((ax, ay), (bx, by)):
-            out, side = end_x * x + end_y * y - radius, end_y * x - end_x * y
-            inverse = 1 / (norm(out, side) + 1e-300)
-            slope += side * inverse
-            bend += abs(out) * inverse * (1 + radius * abs(out) * inverse * inverse)
-        turn = min(max(slope / (bend + 1e-9), -0.5), 0.5)
-        x, y = x - turn * y, y + turn * x
-    scale = radius / norm(x, y)
-    return x * scale, y * scale
+@implements(interface.locate, PointLimits)
+def locate(
+    agent: PointLimits, tracks: Tracks, samples: Floats, row: int
+) -> tuple[float, float, float]:
+    x, y, _ = departure(agent, samples, row)
+    return x, y, 0.0
+
+
+@implements(interface.meeting_time, PointLimits)
+def meeting_time(
+    agent: PointLimits, tracks: Tracks, tails: Floats, tail: int, target: int, earliest: float
+) -> float:
+    """Exact on straight pieces."""
+    from_x, from_y, leaves = departure(agent, tails, tail)
+    radius, speed, time = tracks.limits[target, RADIUS], agent.max_speed, max(earliest, leaves)
+    for _ in range(_MOST_PIECES):
+        knot = find_knot(tracks, target, time)
+        x, y = (
+            coordinate(tracks, knot, 0, time) - from_x,
+            coordinate(tracks, knot, 1, time) - from_y,
+        )
+        vx, vy = velocity(tracks, knot, 0, time), velocity(tracks, knot, 1, time)
+        turning = leaves + agent.rotation_time - time
+        idle, reach = max(turning, 0.0), radius + speed * max(-turning, 0.0)
+        wait = idle + time_to_reach(x + vx * idle, y + vy * idle, vx, vy, reach, speed)
+        if idle > 0:  # The disc may come to the agent before it has turned.
+            wait = min(wait, time_to_reach(x, y, vx, vy, radius, 0.0))
+        if knot >= tracks.first_knot[target + 1] - 2 or time + wait <= tracks.times[knot + 1]:
+            return (time + wait * (1 + 1e-10)) * (1 + 4e-16) if wait > 0 else time
+        time = max(tracks.times[knot + 1], time + wait / 2 if wait < math.inf else time)
+    return time

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from irg_planner.agents import point
-from irg_planner.agents.motion import TOLERANCE, Motion, extent, require_each
+from irg_planner.agents.escort import check_times, escort_states
+from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
-from irg_planner.model import PointAgent, Scenario, Target, Track, Visit
+from irg_planner.model import InvalidTour, PointAgent, Scenario, Target, Track, Visit
 
 
 class PointMotion(Motion):
     sample_width = point.WIDTH
+    supports_dwell = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -22,15 +25,34 @@ class PointMotion(Motion):
         assert isinstance(agent, PointAgent)
         self.lower = bounds.lower if bounds else (-math.inf, -math.inf)
         self.upper = bounds.upper if bounds else (math.inf, math.inf)
+        (min_x, min_y), (max_x, max_y) = self.lower, self.upper
         self.limits = point.PointLimits(
-            agent.max_speed, agent.rotation_time, *self.lower, *self.upper
+            agent.max_speed, agent.rotation_time, min_x, min_y, max_x, max_y, bool(self.dwelling)
         )
+        if self.dwelling:
+            self.sample_width = point.DWELLING_WIDTH
+        # An escort moves the agent without a turn.
+        escorts = any(not target.track.is_static for target in self.dwelling.values())
+        self._least_delay = 0.0 if escorts else agent.rotation_time
 
     @classmethod
     def example(cls) -> Scenario:
         tracks = [Track([[k, 1], [k, 2]], [10 * k, 10 * k + 30]) for k in range(4)]
         targets = [Target(f"t{k}", track, radius=0.1) for k, track in enumerate(tracks)]
         return Scenario(PointAgent((0.0, 0.0), max_speed=1.0), targets)
+
+    def start_sample(self) -> Floats:
+        sample = super().start_sample()
+        if self.dwelling:
+            sample[0, [point.LEAVES_X, point.LEAVES_Y]] = self.start
+        return sample
+
+    def visits(self, route: Floats, names: Sequence[str | None]) -> list[Visit]:
+        visits = super().visits(route, names)
+        for index in self.dwells_among(visits):
+            leaves = route[index + 1, [point.LEAVES_X, point.LEAVES_Y]]
+            visits[index] = replace(visits[index], departure=tuple(leaves.tolist()))
+        return visits
 
     def samples(
         self, tracks: Tracks, targets: Ints, times: Floats, configurations: Floats
@@ -40,7 +62,7 @@ class PointMotion(Motion):
         return samples
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
-        lost = out_of_reach(tracks, self.start, self.limits.max_speed, self.limits.rotation_time)
+        lost = out_of_reach(tracks, self.start, self.limits.max_speed, self._least_delay)
         return lost if self.scenario.bounds is None else lost | self._outside_bounds(tracks)
 
     def _outside_bounds(self, tracks: Tracks) -> dict[int, str]:
@@ -59,13 +81,35 @@ class PointMotion(Motion):
         visited = path[1 : 1 + sum(stop.target is not None for stop in stops)]
         beyond = np.maximum(self.lower - visited, visited - self.upper).max(axis=1)
         require_each(beyond <= TOLERANCE, stops, "the visit is outside the bounds")
-        lengths = np.linalg.norm(np.diff(path, axis=0), axis=1)
+        lengths = np.linalg.norm(path[1:] - self._departures(stops)[1][:-1], axis=1)
         reach = self.limits.max_speed * np.maximum(durations - self.limits.rotation_time, 0.0)
         require_each(lengths <= reach + TOLERANCE, stops, "the leg is faster than max_speed allows")
+        for index, target in self.dwells_among(stops).items():
+            lengths[index] += self._escort_length(target, stops[index])
         return lengths
 
+    def _departures(self, stops: Sequence[Visit]) -> tuple[Floats, Floats]:
+        """When and where the agent leaves the start, and then each stop."""
+        times = np.array([0.0, *(stop.time for stop in stops)])
+        places = np.array([self.start, *(stop.configuration for stop in stops)])
+        for index, target in self.dwells_among(stops).items():
+            times[index + 1] += target.dwell
+            places[index + 1] = stops[index].departure or stops[index].configuration
+        return times, places
+
+    def _escort_length(self, target: Target, visit: Visit) -> float:
+        times = check_times(target, visit)
+        places = escort_states(target, visit, times)[0]
+        miss = np.linalg.norm(places - target.track.position(times), axis=1).max() - target.radius
+        steps = np.linalg.norm(np.diff(places, axis=0), axis=1)
+        if miss > TOLERANCE:
+            raise InvalidTour(f"{describe(visit)}: the dwell leaves the disc by {miss:.3g} m")
+        if (steps > self.limits.max_speed * np.diff(times) + TOLERANCE).any():
+            raise InvalidTour(f"{describe(visit)}: the dwell is faster than max_speed allows")
+        return float(steps.sum())
+
     def least_time(self, distances: Floats) -> Floats:
-        driving = self.limits.rotation_time + distances / self.limits.max_speed
+        driving = self._least_delay + distances / self.limits.max_speed
         return np.where(distances > 0, driving, 0.0)
 
     def longest_leg_time(self, tracks: Tracks) -> float:
@@ -77,9 +121,19 @@ class PointMotion(Motion):
         ends = np.array([0.0, 0.0, *(stop.time for stop in stops)])
         path = np.array([self.start, self.start, *(stop.configuration for stop in stops)])
         head = np.clip(np.searchsorted(ends, times, side="right"), 1, len(ends) - 1)
-        leaves = np.minimum(ends[head - 1] + self.limits.rotation_time, ends[head])
+        free, places = self._departures(stops)
+        tail = np.maximum(head - 2, 0)
+        leaves = np.minimum(free[tail] + self.limits.rotation_time, ends[head])
         driving = np.where(ends[head] > leaves, ends[head] - leaves, math.inf)
-        rates = (path[head] - path[head - 1]) / driving[:, None]
+        rates = (path[head] - places[tail]) / driving[:, None]
         elapsed = np.clip(times, leaves, ends[head]) - leaves
         moving = (times >= leaves) & (times < ends[head])
-        return path[head - 1] + rates * elapsed[:, None], rates * moving[:, None]
+        positions, rates = places[tail] + rates * elapsed[:, None], rates * moving[:, None]
+        positions[times >= ends[-1]] = places[-1]
+        for index, target in self.dwells_among(stops).items():
+            during = (times >= stops[index].time) & (times < free[index + 1])
+            if during.any():
+                positions[during], rates[during] = escort_states(
+                    target, stops[index], times[during]
+                )
+        return positions, rates

@@ -1,6 +1,7 @@
 """All of a scenario's tracks as flat arrays of cubic pieces, for kernels to evaluate."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,24 +21,41 @@ class Tracks(NamedTuple):
     times: Floats  # [knot]
     pieces: Floats  # [knot, axis, power]: the polynomial in the time since that knot
     orientations: Floats  # [knot, x y z w]; no rows unless every track has them
+    first_gap: Ints  # as `first_knot`; read limits and gaps through `windows.py`
+    gaps: Floats  # [gap, begins | ends]: when a target is closed between two windows
+    dwells: Floats  # [target]
 
 
 def pack_tracks(targets: Sequence[Target]) -> Tracks:
     """Pack targets of one dimension. Windows are cut to start no earlier than time 0."""
     tracks = [target.track for target in targets]
-    limits = np.array([(*target.open_interval, target.radius) for target in targets])
+    limits = np.array([(*target.open_interval, target.radius) for target in targets]).reshape(-1, 3)
     limits[:, OPENS] = np.maximum(limits[:, OPENS], 0.0)
     first_knot = np.cumsum([0, *(len(track.positions) for track in tracks)], dtype=np.int64)
     no_time = np.zeros(1)
-    times = np.concatenate([no_time if track.is_static else track.times for track in tracks])
-    positions = np.concatenate([track.positions for track in tracks])
+    times = np.concatenate([no_time if t.is_static else t.times for t in tracks] or [no_time])
+    positions = np.concatenate([track.positions for track in tracks] or [np.zeros((1, 2))])
     pieces = np.zeros((len(times), positions.shape[1], 4))
     pieces[:, :, 0] = positions
-    cubic = np.array([track.interpolation == "cubic" for track in tracks])
+    cubic = np.array([track.interpolation == "cubic" for track in tracks], np.bool_)
     _fit_pieces(first_knot, cubic, times, pieces)
     turns = [track.orientations for track in tracks if track.orientations is not None]
-    orientations = np.concatenate(turns) if len(turns) == len(tracks) else np.zeros((0, 4))
-    return Tracks(limits, first_knot, times, pieces, orientations)
+    is_oriented = len(turns) == len(tracks) > 0
+    orientations = np.concatenate(turns) if is_oriented else np.zeros((0, 4))
+    windows = [target.open_intervals for target in targets]
+    first_gap = np.cumsum([0, *(len(each) - 1 for each in windows)], dtype=np.int64)
+    gaps = [(a[1], b[0]) for each in windows if len(each) > 1 for a, b in pairwise(each)]
+    dwells = np.array([target.dwell for target in targets], np.float64)
+    return Tracks(
+        limits,
+        first_knot,
+        times,
+        pieces,
+        orientations,
+        first_gap,
+        np.reshape(gaps, (-1, 2)),
+        dwells,
+    )
 
 
 @kernel
@@ -94,6 +112,10 @@ def _solve_bends(times: Floats, pieces: Floats) -> None:
         pieces[end, 2] = pieces[near, 2] + ratio * (pieces[near, 2] - pieces[far, 2])
 
 
+def static_targets(tracks: Tracks) -> Flags:
+    return np.diff(tracks.first_knot) == 1
+
+
 @inline
 def is_static(tracks: Tracks, target: int) -> bool:
     return tracks.first_knot[target + 1] - tracks.first_knot[target] == 1
@@ -130,6 +152,14 @@ def velocity(tracks: Tracks, knot: int, axis: int, time: float) -> float:
 def planar_position(tracks: Tracks, target: int, time: float) -> tuple[float, float]:
     knot = find_knot(tracks, target, time)
     return coordinate(tracks, knot, 0, time), coordinate(tracks, knot, 1, time)
+
+
+@inline
+def spatial_position(tracks: Tracks, target: int, time: float) -> tuple[float, float, float]:
+    """A planar track has a height of 0."""
+    knot = find_knot(tracks, target, time)
+    height = coordinate(tracks, knot, 2, time) if tracks.pieces.shape[1] > 2 else 0.0
+    return coordinate(tracks, knot, 0, time), coordinate(tracks, knot, 1, time), height
 
 
 @kernel

@@ -11,6 +11,7 @@ from irg_planner.model import Scenario, Tour
 def sample_tour(scenario: Scenario, tour: Tour, times: ArrayLike) -> tuple[Floats, Floats]:
     """Return configurations and their rates of change, one row for each time.
 
-    Before time 0 the agent is at its start, and after its last stop it stays there.
+    Dwells are included. Before time 0 the agent is at its start, and after its last stop it
+    comes to rest.
     """
     return motion_of(scenario).states(tour.stops, np.atleast_1d(np.asarray(times, np.float64)))

@@ -8,6 +8,7 @@ import numpy as np
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, require_each
 from irg_planner.agents.registry import motion_of
 from irg_planner.agents.tracks import Tracks, pack_tracks
+from irg_planner.agents.windows import nearest_open
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import InvalidTour, Scenario, Tour
 
@@ -24,6 +25,10 @@ def verify(motion: Motion, tracks: Tracks, tour: Tour) -> float:
     for stop in stops:
         if len(stop.configuration) != len(motion.start):
             raise InvalidTour(f"{describe(stop)}: configuration needs {len(motion.start)} values")
+        if stop.departure and np.isfinite(stop.departure).sum() != len(motion.start):
+            raise InvalidTour(
+                f"{describe(stop)}: departure needs {len(motion.start)} finite values"
+            )
     path = np.array([motion.start, *(stop.configuration for stop in stops)])
     times = np.array([0.0, *(stop.time for stop in stops)])
     finite = np.isfinite(path[1:]).all(axis=1) & np.isfinite(times[1:])
@@ -33,9 +38,16 @@ def verify(motion: Motion, tracks: Tracks, tour: Tour) -> float:
     if count:
         _check_interceptions(motion, tracks, tour, times[1 : count + 1], path[1 : count + 1])
     _check_return(motion, tour)
-    cost = float(motion.leg_costs(stops, path, np.diff(times)).sum()) if stops else 0.0
-    if not math.isclose(cost, tour.cost, rel_tol=1e-6, abs_tol=1e-8):
-        raise InvalidTour(f"the stated cost is {tour.cost}, but the legs add up to {cost}")
+    last = motion.dwelling.get(stops[-1].target or "") if stops else None
+    length, finish = motion.length(stops), float(times[-1]) + (last.dwell if last else 0.0)
+    cost = finish if motion.scenario.objective == "time" else length
+    for figure, stated, true in (
+        ("cost", tour.cost, cost),
+        ("length", tour.length, length),
+        ("finish", tour.finish, finish),
+    ):
+        if stated is not None and not math.isclose(true, stated, rel_tol=1e-6, abs_tol=1e-8):
+            raise InvalidTour(f"the stated {figure} is {stated}, but the legs add up to {true}")
     return cost
 
 
@@ -61,6 +73,9 @@ def _check_interceptions(
     visited = np.array([index[visit.target] for visit in tour.visits])
     opens, closes, radii = tracks.limits[visited].T
     in_window = (times >= opens - TOLERANCE) & (times <= closes + TOLERANCE)
+    for place in np.flatnonzero(np.diff(tracks.first_gap)[visited]):
+        nearest = nearest_open(tracks, visited[place], times[place])
+        in_window[place] = abs(nearest - times[place]) <= TOLERANCE
     require_each(in_window, tour.visits, "the visit is outside the time window")
     misses = motion.misses(tracks, visited, times, configurations) - radii
     hits = misses <= TOLERANCE
@@ -69,12 +84,14 @@ def _check_interceptions(
 
 def _check_return(motion: Motion, tour: Tour) -> None:
     scenario, back = motion.scenario, tour.return_visit
+    goal = scenario.final_configuration
+    place, rule = ("the end", "an end") if scenario.end else ("the start", "return_to_start")
     if back is None:
-        if scenario.return_to_start:
-            raise InvalidTour("the return is missing, but return_to_start is true")
-    elif not scenario.return_to_start:
-        raise InvalidTour("the tour has a return, but return_to_start is false")
-    elif np.linalg.norm(back.configuration - motion.start) > TOLERANCE:
-        raise InvalidTour("the return: it does not end at the start")
+        if goal is not None:
+            raise InvalidTour(f"the return is missing, but the scenario has {rule}")
+    elif goal is None:
+        raise InvalidTour("the tour has a return, but return_to_start is false and there is no end")
+    elif math.dist(back.configuration, goal) > TOLERANCE:
+        raise InvalidTour(f"the return: it does not end at {place}")
     elif scenario.return_by is not None and back.time > scenario.return_by + TOLERANCE:
         raise InvalidTour(f"the return: it ends at {back.time:g}, after return_by")

@@ -212,5 +212,5 @@ def _price(
                 cost = leg_cost(agent, samples, tail, samples, head)
                 graph.costs[np.uint64(offset + head)] = _rounded(cost, scale, ceiling)
             if ending.closed and tail > 0:
-                cost = arrival(agent, samples, tail, samples, 0, 0.0, ending.deadline)[1]
+                cost = arrival(agent, samples, tail, ending.goal, 0, 0.0, ending.deadline)[1]
                 graph.home[tail] = _rounded(cost, scale, ceiling)

@@ -1,12 +1,14 @@
 """The sets of samples that become a graph's clusters."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from irg_planner.agents.interface import TARGET, KernelAgent, draw
 from irg_planner.agents.problem import Problem
-from irg_planner.agents.tracks import CLOSES, OPENS, Tracks
+from irg_planner.agents.tracks import Tracks
+from irg_planner.agents.windows import open_time_at, span
 from irg_planner.gtsp.crew import Crew
 from irg_planner.jit import kernel
 from irg_planner.jit.arrays import Floats, Ints, Words
@@ -60,12 +62,12 @@ def _draw_sets(
 ) -> None:
     samples, counts = sets
     for target in range(targets[0], targets[1]):
-        opens, closes = tracks.limits[target, OPENS], min(tracks.limits[target, CLOSES], horizon)
+        opens, closes = span(tracks, target)
         row, end = counts[target], counts[target] + count
         for _ in range(_TRIES_PER_SAMPLE * count):
             if row == end or stopped(stop):
                 break
-            time = opens + (closes - opens) * uniform(stream)
-            if draw(agent, tracks, target, time, stream, samples[target], row):
+            time = open_time_at(tracks, target, opens, min(closes, horizon), uniform(stream))
+            if time < math.inf and draw(agent, tracks, target, time, stream, samples[target], row):
                 row += 1
         counts[target] = row

@@ -21,6 +21,11 @@ def impossible_targets(problem: Problem) -> NoTourFound:
     return NoTourFound(f"no tour exists (proven): {listing}", reasons, proven=True)
 
 
+def end_too_far() -> NoTourFound:
+    message = "no tour exists (proven): the agent cannot get to the end by return_by"
+    return NoTourFound(message, (), proven=True)
+
+
 def proven_conflict(problem: Problem, suspects: Sequence[int]) -> NoTourFound | None:
     conflict = None if problem.scenario.allow_skips else find_conflict(problem, suspects)
     if conflict is None:

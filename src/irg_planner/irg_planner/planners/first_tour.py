@@ -1,6 +1,6 @@
 """The paper's GenerateInitialTour: add samples until their graph has a tour."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -51,6 +51,22 @@ def first_route(
     lookahead: int = 0,
 ) -> Floats | None:
     """A feasible route, which is also offered to the run, or None once the run is stopped."""
+    attempts = attempts_at_route(problem, run, crew, samples_per_round, search, lookahead)
+    route = next((route for route in attempts if route is not None), None)
+    if route is not None:
+        run.offer(route, problem.route_cost(route))
+    return route
+
+
+def attempts_at_route(
+    problem: Problem,
+    run: Run,
+    crew: Crew,
+    samples_per_round: int,
+    search: Search = dag_dfs,
+    lookahead: int = 0,
+) -> Iterator[Floats | None]:
+    """One item for each round of sampling and searching: None, until the last is a route."""
     builder, sets, horizon = GraphBuilder(problem, crew), SampleSets(problem), problem.horizon()
     failures = 0
     while not crew.stopped:
@@ -62,18 +78,18 @@ def first_route(
             break
         if not sets.counts.all():
             run.suspects = np.flatnonzero(sets.counts == 0).tolist()
+            yield None
             continue
         if (sampled := builder.build(sets, lookahead)) is None:
             break
         path = search(sampled.graph, crew, failures)
         if len(path) > problem.target_count:
-            route = sampled.route(path)
-            run.offer(route, problem.route_cost(route))
-            return route
+            yield sampled.route(path)
+            return
         if not crew.stopped:
             run.suspects = _blockers(sampled, path)
         failures += 1
-    return None
+        yield None
 
 
 def _blockers(sampled: SampleGraph, path: Indices) -> list[int]:

@@ -1,6 +1,7 @@
 """The tuned parameters of the paper's planners, and what those planners cannot do."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from irg_planner.agents.problem import Problem
@@ -53,8 +54,19 @@ def initial_samples(problem: Problem) -> int:
     return INITIAL_SAMPLES.get(problem.scenario.agent.type, INITIAL_SAMPLES["point"])
 
 
-def refuse_extensions(problem: Problem, run: Run, planner: str) -> None:
-    if problem.scenario.allow_skips:
-        raise InputError(f"planner {planner} does not support allow_skips; use planner auto")
-    if run.warm_start is not None:
-        raise InputError(f"planner {planner} does not support a warm start; use planner auto")
+def refuse_extensions(
+    problem: Problem, run: Run, planner: str, supported: Collection[str] = ()
+) -> None:
+    """Raise `InputError` for the first addition to the paper's problem that is not `supported`."""
+    scenario = problem.scenario
+    used = {
+        "allow_skips": scenario.allow_skips,
+        "a warm start": run.warm_start is not None,
+        "objective: time": problem.objective.by_time,
+        "windows": len(problem.tracks.gaps) > 0,
+        "dwell": bool(problem.motion.dwelling),
+        "end": scenario.end is not None,
+    }
+    for addition, is_used in used.items():
+        if is_used and addition not in supported:
+            raise InputError(f"planner {planner} does not support {addition}; use planner auto")

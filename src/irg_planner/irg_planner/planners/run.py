@@ -28,6 +28,7 @@ class Run:
     warm_start: Tour | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     on_improvement: Callable[[float, float], None] | None = None
+    time_limit: float | None = None
 
     def __post_init__(self) -> None:
         self.began = time.perf_counter()
@@ -58,6 +59,13 @@ class Run:
         limit = self.max_iterations
         return self.stopped or (limit is not None and self.iterations >= limit)
 
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent: of the iterations, if they are limited."""
+        if self.max_iterations is not None:
+            return self.iterations / max(self.max_iterations, 1)
+        return self.elapsed / (self.time_limit or math.inf)
+
     def request_stop(self) -> None:
         self.stop[0] = 1
 
@@ -84,7 +92,7 @@ class Run:
     def offer(self, route: Floats, cost: float, skips: tuple[float, ...] = ()) -> bool:
         """Keep a copy of a feasible route if it is the best so far. Any thread may call this.
 
-        `skips` counts the targets left out, highest priority first, and outranks the cost.
+        `skips` outranks the cost. It says what is left out, as the objective's score does.
         """
         with self._lock:
             if not (math.isfinite(cost) and (*skips, cost) < self._best_loss):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral
 
+from irg_planner.agents.conflicts import is_end_too_far
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.verify import verify
 from irg_planner.model import InputError, Scenario, Tour
@@ -56,15 +57,18 @@ def solve(
         "workers", usable_cores() if workers is None else workers, 1, MAX_WORKERS
     )
     seed = _whole_number("seed", seed, -(2**63), 2**64 - 1)
-    _refuse_unsupported(scenario)
     plan = registry.load(planner)
     prepare(scenario.agent, planner)
 
-    run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement)
+    run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement, time_limit)
     problem = Problem(scenario)
     if problem.impossible and not scenario.allow_skips:
         raise failure.impossible_targets(problem)
-    _supervise(plan, problem, run, time_limit, cancel or threading.Event())
+    if is_end_too_far(problem):
+        raise failure.end_too_far()
+    _supervise(
+        plan if scenario.targets else _go_straight, problem, run, cancel or threading.Event()
+    )
     if run.best_route is None:
         cause = "cancelled" if cancel is not None and cancel.is_set() else "out of time"
         proof = failure.proven_conflict(problem, run.suspects)
@@ -82,28 +86,19 @@ def solve(
     )
 
 
-def _refuse_unsupported(scenario: Scenario) -> None:
-    used = {
-        "objective: time": scenario.objective == "time",
-        "end": scenario.end is not None,
-        "windows": any(len(target.open_intervals) > 1 for target in scenario.targets),
-        "dwell": any(target.dwell for target in scenario.targets),
-        "prize": any(target.prize != 1 for target in scenario.targets),
-    }
-    if keys := [key for key, is_used in used.items() if is_used]:
-        raise InputError(f"no planner supports {', '.join(keys)}")
+def _go_straight(problem: Problem, run: Run) -> None:
+    run.offer(problem.start, problem.route_cost(problem.start))
 
 
 def _supervise(
     plan: Callable[[Problem, Run], None],
     problem: Problem,
     run: Run,
-    time_limit: float | None,
     cancel: threading.Event,
 ) -> None:
     """Run the planner on a thread of its own, so that this one can watch the clock and signals."""
     finishing = _FINISH_SECONDS_PER_TARGET * problem.target_count
-    next_proof = _FIRST_PROOF
+    next_proof, time_limit = _FIRST_PROOF, run.time_limit
 
     def seconds_left() -> float:
         if time_limit is not None:

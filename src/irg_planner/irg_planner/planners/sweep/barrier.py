@@ -16,7 +16,9 @@ from irg_planner.jit.arrays import Floats
 
 SHARE, OFFSET_X, OFFSET_Y = range(3)
 # Columns of `Chain.facts`. PULL is the gradient with respect to the visit's position.
-OPENS, SPAN, RADIUS, STAYS, SPEED_X, SPEED_Y, PULL_X, PULL_Y, BEND, FACT_COUNT = range(10)
+OPENS, SPAN, RADIUS, STAYS, SPEED_X, SPEED_Y, PULL_X, PULL_Y, BEND = range(9)
+# From a visit's arrival to its departure, which is taken not to change.
+DWELL, SHIFT_X, SHIFT_Y, FACT_COUNT = range(9, 13)
 _BREACH_PRICE = 60.0  # for each metre beyond a limit
 _STAY_PRICE = 200.0  # for each metre of a leg that has no time to turn
 
@@ -52,10 +54,11 @@ def _leg(
     """A leg's weight, its weighted x and y, their smoothed length, and its spare metres."""
     route, stays = chain.route, chain.facts[row, STAYS] > 0
     weight = _STAY_PRICE if stays else 1.0
-    x = weight * (route[row, X] - route[row - 1, X])
-    y = weight * (route[row, Y] - route[row - 1, Y])
+    x = weight * (route[row, X] - route[row - 1, X] - chain.facts[row - 1, SHIFT_X])
+    y = weight * (route[row, Y] - route[row - 1, Y] - chain.facts[row - 1, SHIFT_Y])
     length = math.sqrt(mu * mu + x * x + y * y)
-    reach = agent.max_speed * min(route[row, TIME] - route[row - 1, TIME], 1e30)
+    duration = route[row, TIME] - route[row - 1, TIME] - chain.facts[row - 1, DWELL]
+    reach = agent.max_speed * min(duration, 1e30)
     room = reach if stays else reach - agent.max_speed * agent.rotation_time - length
     return weight, x, y, length, room
 

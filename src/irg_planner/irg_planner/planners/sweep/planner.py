@@ -1,56 +1,42 @@
-"""The sweep planner: one lineage improves the best tour, and fresh ones challenge it."""
-
-from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import count
-
-import numpy as np
+"""The default planner: a first tour, and then rounds of whichever methods suit the scenario."""
 
 from irg_planner.agents.problem import Problem
 from irg_planner.planners.run import Run
-from irg_planner.planners.sweep.lineage import Lineage
-from irg_planner.planners.sweep.polish import polish
-from irg_planner.planners.sweep.rounds import Rounds
-from irg_planner.planners.sweep.timing import readopt, weave
-
-_CHALLENGER_HASTE = 6.0  # a challenger counts as settled at this many times the gain
+from irg_planner.planners.sweep.construction import construct
+from irg_planner.planners.sweep.methods import METHODS
+from irg_planner.planners.sweep.parameters import parameters_for
+from irg_planner.planners.sweep.scheduler import Scheduler
+from irg_planner.planners.sweep.search import Search
+from irg_planner.planners.sweep.timing import insert_greedily, readopt
 
 
 def plan(problem: Problem, run: Run) -> None:
     run.settings()
-    champion = Lineage(problem, run, 0)
-    champion.rounds.construct(run.warm_start)
-    rounds = _work(problem, run, champion)
-    while not (run.stopped or champion.is_done or (run.finished and run.best_route is not None)):
-        next(rounds)()
+    search = _first_tour(problem, run)
+    scheduler = Scheduler(search, METHODS)
+    while not (run.stopped or _is_optimal(search) or (run.finished and run.best_route is not None)):
+        scheduler.run_round()
         run.iterations += run.best_route is not None
 
 
-def _work(problem: Problem, run: Run, champion: Lineage) -> Iterator[Callable[[], None]]:
-    """The rounds of work, each to be done before the next is asked for.
+def _first_tour(problem: Problem, run: Run) -> Search:
+    search = Search(problem, run, parameters_for(problem.scenario.agent.type))
+    construct(search, run.warm_start)
+    return search
 
-    Two good tours can differ over more visits than a stretch holds, so that no small change leads
-    from one to the other. Once the champion settles, an independent tour is grown and spliced in.
-    """
-    settled = champion.rounds.effort.settled
-    for generation in count(1):
-        while not champion.has_settled(settled):
-            yield champion.improve
-        challenger = Lineage(problem, run, generation)
-        yield partial(challenger.rounds.construct, None)
-        while not (challenger.has_settled(_CHALLENGER_HASTE * settled) or challenger.is_stuck):
-            yield challenger.improve
-        champion.absorb(challenger)
+
+def _is_optimal(search: Search) -> bool:
+    """In the plain cases: nothing to visit, or nothing to pay."""
+    best = search.best
+    is_free = best.length == 0 and search.problem.objective.cost(best.length, best.finish) == 0
+    return not len(search.missing) and (is_free or search.rows == 2)
 
 
 def rehearse(problem: Problem, run: Run) -> None:
     """Call every kernel, including those that an easy scenario does not need."""
-    rounds = Rounds(problem, run, 0)
-    rounds.construct(None)
-    rounds.reorder()
-    tour, effort, stream = rounds.best.tour.stretch, rounds.effort, run.stream()
-    readopt(problem, tour, stream)
-    weave(problem, tour, rounds.best.missing, stream, run.stop)
-    polish(problem, tour, np.ones(1), 1.0, stream, run.stop)
-    targets = np.sort(tour.targets)
-    rounds.rebuilder.sweep(tour, targets, tour.visits, effort.fresh, effort, 0, stream, 1)
+    search = _first_tour(problem, run)
+    tour, stream = search.best.stretch, search.stream
+    search.retimed(readopt(problem, tour, stream), stream)
+    insert_greedily(problem, tour, search.missing, stream, run.stop)
+    for method in METHODS:
+        method(search).warm_up()

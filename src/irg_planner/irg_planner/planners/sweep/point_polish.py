@@ -10,7 +10,17 @@ import numpy as np
 
 from irg_planner.agents import tracks as packed
 from irg_planner.agents.interface import TIME, target_of
-from irg_planner.agents.point import CENTRE_X, CENTRE_Y, PointLimits, X, Y, distance, norm
+from irg_planner.agents.point import (
+    CENTRE_X,
+    CENTRE_Y,
+    PointLimits,
+    X,
+    Y,
+    departure,
+    distance,
+    norm,
+    stay,
+)
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import Tracks
 from irg_planner.jit import inline, inner, kernel
@@ -18,6 +28,7 @@ from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.jit.atomics import stopped
 from irg_planner.planners.sweep.barrier import (
     BEND,
+    DWELL,
     FACT_COUNT,
     OFFSET_X,
     OFFSET_Y,
@@ -26,6 +37,8 @@ from irg_planner.planners.sweep.barrier import (
     PULL_Y,
     RADIUS,
     SHARE,
+    SHIFT_X,
+    SHIFT_Y,
     SPAN,
     SPEED_X,
     SPEED_Y,
@@ -88,7 +101,7 @@ def _optimise(
             if not predicting and decrement < _CENTRED * mu * visits:
                 break
         if mu <= precision * scale / 3:
-            return _finish(agent, chain)
+            return _finish(agent, tracks, chain)
         mu *= _WEIGHT_FALL
 
 
@@ -98,6 +111,12 @@ def _begin(agent: PointLimits, tracks: Tracks, chain: Chain, spare: float, state
     route, facts, total = chain.route, chain.facts, 0.0
     for row in range(1, chain.legs + 1):
         total += distance(route, row - 1, route, row)
+        x, y, leaves = departure(agent, route, row - 1)
+        facts[row - 1, SHIFT_X], facts[row - 1, SHIFT_Y] = (
+            x - route[row - 1, X],
+            y - route[row - 1, Y],
+        )
+        facts[row - 1, DWELL] = leaves - route[row - 1, TIME]
     for row in range(1, chain.legs + 1):
         if (
             agent.rotation_time > 0
@@ -185,7 +204,7 @@ def _learn_bends(chain: Chain, motion: Floats) -> None:
 
 
 @inner
-def _finish(agent: PointLimits, chain: Chain) -> bool:
+def _finish(agent: PointLimits, tracks: Tracks, chain: Chain) -> bool:
     """Close the legs that stay put, and return whether every visit is still where it may be."""
     route, facts, last = chain.route, chain.facts, len(chain.route) - 2
     for row in range(1, last + 1):
@@ -205,6 +224,6 @@ def _finish(agent: PointLimits, chain: Chain) -> bool:
         x, y = route[row, X], route[row, Y]
         offset = norm(x - route[row, CENTRE_X], y - route[row, CENTRE_Y])
         inside = agent.min_x <= x <= agent.max_x and agent.min_y <= y <= agent.max_y
-        if not (inside and offset <= facts[row, RADIUS] + 1e-8):
+        if not (inside and offset <= facts[row, RADIUS] + 1e-8 and stay(agent, tracks, route, row)):
             return False
     return True

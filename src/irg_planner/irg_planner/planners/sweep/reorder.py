@@ -7,14 +7,17 @@ import numpy as np
 
 from irg_planner.agents.interface import TARGET, TIME, KernelAgent, copy_sample, draw, target_of
 from irg_planner.agents.problem import Problem
-from irg_planner.agents.tracks import CLOSES, OPENS, Tracks
+from irg_planner.agents.tracks import Tracks
+from irg_planner.agents.windows import has_gaps, next_window, spans
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Flags, Floats, Ints, Words, unsigned
 from irg_planner.jit.atomics import stopped
 from irg_planner.jit.random import below, uniform
+from irg_planner.planners.sweep.interception import draw_between
 from irg_planner.planners.sweep.ruin import ruin
 from irg_planner.planners.sweep.sequence import (
     COST,
+    EARLIEST,
     HOLD_FROM,
     HOLD_TO,
     LINK_ROWS,
@@ -28,11 +31,10 @@ from irg_planner.planners.sweep.sequence import (
     update_times,
 )
 from irg_planner.planners.sweep.stretch import FIXED, OPEN, Stretch
-from irg_planner.planners.sweep.timing import draw_between
 
 _COOLING = 0.03  # the last temperature over the first
-_TIMES_TRIED = (8, 200)  # for a moving target: one for each rival, within this range
-_MOST_RETRIED = 8  # of the nodes that were already left out, in one iteration
+_TIMES_TRIED, _WINDOWS_TRIED = 12, 3  # for a target that is pinned, or has several windows
+_GUIDANCE = 0.05  # the weight of the legs beside the finish, which many orders share
 _TRIAL, _CURRENT, _BEST = range(3)
 
 
@@ -41,6 +43,8 @@ class Annealing(NamedTuple):
     temperature: float
     slight: float  # a detour too small to count
     leniency: float = 1.0  # scales the penalties that guide the walk, so that it can trade visits
+    retried: int = 8  # of the nodes that were already left out, in one iteration
+    time_price: float = 0.0  # see `Sequence`
 
 
 class _Nodes(NamedTuple):
@@ -50,14 +54,6 @@ class _Nodes(NamedTuple):
     opens: Floats
     closes: Floats
     penalties: Floats
-    tries: Ints
-
-
-def rivals(opens: Floats, closes: Floats) -> Floats:
-    """How many windows close within each window; infinitely many if it never closes."""
-    closings = np.sort(closes)
-    within = closings.searchsorted(closes, side="right") - closings.searchsorted(opens)
-    return np.where(np.isinf(closes), math.inf, within)
 
 
 def reorder(
@@ -86,16 +82,15 @@ def reorder(
     order[:] = np.r_[0, 2:present, 1, present : count - SCRATCH_NODES, present]
 
     targets = nodes[:, TARGET].astype(np.int64)
-    opens = np.maximum(problem.tracks.limits[targets, OPENS], route[0, TIME])
-    closes = np.minimum(problem.tracks.limits[targets, CLOSES], route[-1, TIME])
-    tries = np.clip(rivals(opens, closes), *_TIMES_TRIED).astype(np.int64)
-    facts = _Nodes(movable[targets], opens, closes, np.r_[0.0, 0.0, penalties], tries)
-    links[HOLD_FROM] = np.where(facts.movable, opens, nodes[:, TIME])
-    links[HOLD_TO] = np.where(facts.movable, closes, nodes[:, TIME])
+    opens, closes = (times[targets] for times in spans(problem.tracks))
+    opens, closes = np.maximum(opens, route[0, TIME]), np.minimum(closes, route[-1, TIME])
+    facts = _Nodes(movable[targets], opens, closes, np.r_[0.0, 0.0, penalties])
     links[[HOLD_FROM, HOLD_TO], 0], links[HOLD_TO, 1] = route[0, TIME], route[-1, TIME]
     links[HOLD_FROM, 1] = route[-1, TIME] if stretch.ending == FIXED else 0.0
-    timed = not (facts.movable & np.isinf(closes))[2:-SCRATCH_NODES].all()
-    sequence = Sequence(nodes, links, order, stretch.ending == OPEN, timed)
+    is_free = facts.movable & np.isinf(closes) & (opens == route[0, TIME])
+    timed = not is_free[2:-SCRATCH_NODES].all() or len(problem.tracks.gaps) > 0
+    dwells, price = problem.tracks.dwells, annealing.time_price
+    sequence = Sequence(nodes, links, order, stretch.ending == OPEN, timed, dwells, price)
 
     states, spare = buffers.reshape(3, -1).view(np.int64), np.empty(count, np.int64)
     _anneal(problem.agent, problem.tracks, sequence, facts, annealing, states, spare, stream, stop)
@@ -116,8 +111,10 @@ def _anneal(
 ) -> None:
     for place in range(length_of(sequence) - 1):
         link(agent, sequence, place)
+        if place:
+            _set_hold(tracks, sequence, facts, sequence.order[place])
     update_times(sequence)
-    _recreate(agent, tracks, sequence, facts, len(sequence.nodes), annealing.slight, stream, stop)
+    _recreate(agent, tracks, sequence, facts, len(sequence.nodes), annealing, stream, stop)
     current = _objective(sequence, facts, annealing.leniency)
     best = _objective(sequence, facts, 1.0)
     _copy(states, _TRIAL, _CURRENT)
@@ -127,8 +124,8 @@ def _anneal(
             break
         size, trial = length_of(sequence), math.inf
         if ruin(agent, tracks, sequence, annealing.slight, stream, spare):
-            tried = size - length_of(sequence) + _MOST_RETRIED
-            _recreate(agent, tracks, sequence, facts, tried, annealing.slight, stream, stop)
+            tried = size - length_of(sequence) + annealing.retried
+            _recreate(agent, tracks, sequence, facts, tried, annealing, stream, stop)
             trial = _objective(sequence, facts, annealing.leniency)
             strict = _objective(sequence, facts, 1.0)
             if strict < best:
@@ -154,6 +151,9 @@ def _objective(sequence: Sequence, facts: _Nodes, leniency: float) -> float:
     order, size, total = sequence.order, length_of(sequence), 0.0
     for place in range(size - 1):
         total += sequence.links[COST, unsigned(order[place])]
+    if sequence.timed and sequence.time_price > 0:
+        duration = sequence.links[EARLIEST, size - 1] - sequence.links[EARLIEST, 0]
+        total += (sequence.time_price * duration - total) * (1 - _GUIDANCE)
     for place in range(size, len(order) - 1):
         total += leniency * facts.penalties[order[place]]
     return total
@@ -166,7 +166,7 @@ def _recreate(
     sequence: Sequence,
     facts: _Nodes,
     count: int,
-    slight: float,
+    annealing: Annealing,
     stream: Words,
     stop: Ints,
 ) -> None:
@@ -174,9 +174,9 @@ def _recreate(
 
     A node that the path already meets waits until the path is settled, so that it does not pin it.
     """
-    order = sequence.order
+    order, slight = sequence.order, annealing.slight
     end = min(length_of(sequence) + count, len(order) - 1)
-    _shuffle(order, max(end - _MOST_RETRIED, length_of(sequence)), len(order) - 1, end, stream)
+    _shuffle(order, max(end - annealing.retried, length_of(sequence)), len(order) - 1, end, stream)
     _shuffle(order, length_of(sequence), end, end, stream)
     for source in range(length_of(sequence), end):
         if stopped(stop):
@@ -212,13 +212,14 @@ def _redraw(
     nodes, scratch = sequence.nodes, len(sequence.nodes) - 1
     target, time = target_of(nodes, node), nodes[node, TIME]
     opens, closes = facts.opens[node], facts.closes[node]
-    if not facts.movable[node]:
+    if not facts.movable[node] or has_gaps(tracks, target):
         _choose_time(agent, tracks, sequence, facts, node, stream)
     elif math.isnan(time):
         # A moving target is frozen early in its window, since visits are then made early.
         for latest in (opens, closes):
             if draw_between(agent, tracks, target, opens, latest, stream, nodes, scratch):
                 copy_sample(nodes, scratch, nodes, node)
+                _set_hold(tracks, sequence, facts, node)
                 break
     elif uniform(stream) < 0.3 and draw(agent, tracks, target, time, stream, nodes, scratch):
         copy_sample(nodes, scratch, nodes, node)
@@ -228,19 +229,30 @@ def _redraw(
 def _choose_time(
     agent: KernelAgent, tracks: Tracks, sequence: Sequence, facts: _Nodes, node: int, stream: Words
 ) -> None:
-    """Pin a moving target at the best of its present time and a few random ones."""
-    nodes, links, kept = sequence.nodes, sequence.links, len(sequence.nodes) - 2
+    """Keep the best of a node's present time, or window, and a few random ones."""
+    nodes, kept = sequence.nodes, len(sequence.nodes) - 2
     target, best = target_of(nodes, node), math.inf
     opens, closes = facts.opens[node], facts.closes[node]
+    if closes == math.inf and has_gaps(tracks, target):
+        closes = max(opens, 2 * tracks.gaps[tracks.first_gap[target + 1] - 1, 1])
     copy_sample(nodes, node, nodes, kept)
-    for attempt in range(facts.tries[node] if closes < math.inf else 0):
+    for attempt in range(_WINDOWS_TRIED if facts.movable[node] else _TIMES_TRIED):
         anew = attempt > 0 or math.isnan(nodes[node, TIME])
         if anew and not draw_between(agent, tracks, target, opens, closes, stream, nodes, node):
             break
-        links[HOLD_FROM, node] = links[HOLD_TO, node] = nodes[node, TIME]
+        _set_hold(tracks, sequence, facts, node)
         detour = best_gap(agent, tracks, sequence, node, 0.0, stream)[1]
         if detour < best:
             best = detour
             copy_sample(nodes, node, nodes, kept)
     copy_sample(nodes, kept, nodes, node)
-    links[HOLD_FROM, node] = links[HOLD_TO, node] = nodes[node, TIME]
+    _set_hold(tracks, sequence, facts, node)
+
+
+@inline
+def _set_hold(tracks: Tracks, sequence: Sequence, facts: _Nodes, node: int) -> None:
+    opens = closes = sequence.nodes[node, TIME]
+    if facts.movable[node]:
+        opens, closes = next_window(tracks, target_of(sequence.nodes, node), opens)
+        opens, closes = max(opens, facts.opens[node]), min(closes, facts.closes[node])
+    sequence.links[HOLD_FROM, node], sequence.links[HOLD_TO, node] = opens, closes

@@ -8,6 +8,7 @@ import numpy as np
 from irg_planner.agents.interface import (
     TIME,
     KernelAgent,
+    arrival,
     copy_sample,
     draw,
     draw_near,
@@ -17,6 +18,7 @@ from irg_planner.agents.interface import (
 )
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import Tracks
+from irg_planner.agents.windows import nearest_open, open_time_at
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.jit.random import below, uniform, uniform_signed
@@ -55,6 +57,16 @@ def draw_pool(
 
 
 @kernel
+def dearest_leg(agent: KernelAgent, pool: Floats) -> float:
+    """From the pool's first sample to any other, late or not."""
+    dearest = 0.0
+    for row in range(1, len(pool)):
+        cost = arrival(agent, pool, 0, pool, row, pool[row, TIME], math.inf)[1]
+        dearest = max(dearest, cost if cost < math.inf else 0.0)
+    return dearest
+
+
+@kernel
 def _fill(
     agent: KernelAgent,
     tracks: Tracks,
@@ -75,8 +87,8 @@ def _fill(
             for attempt in range(_TRIES):
                 # One sample for each slice of the window covers it evenly.
                 share = (index + uniform(stream)) / count if attempt < 2 else uniform(stream)
-                time = _time_at(opens, closes, share)
-                if not draw(agent, tracks, target, time, stream, pool, used):
+                time = open_time_at(tracks, target, opens, closes, _widened(share))
+                if time == math.inf or not draw(agent, tracks, target, time, stream, pool, used):
                     continue
                 if guided and not _guide(agent, tracks, stretch.route, stream, pool, used):
                     continue
@@ -87,9 +99,8 @@ def _fill(
 
 
 @inline
-def _time_at(opens: float, closes: float, share: float) -> float:
-    stretched = (share - _EDGE) / (1 - 2 * _EDGE)
-    return min(max(opens + stretched * (closes - opens), opens), closes)
+def _widened(share: float) -> float:
+    return min(max((share - _EDGE) / (1 - 2 * _EDGE), 0.0), 1.0)
 
 
 @inner
@@ -138,7 +149,7 @@ def _fill_nearby(
         for _ in range(mix.nearby):
             spread = mix.spread * (0.4 + 0.6 * uniform(stream))
             time = pool[origin, TIME] + spread * (closes - opens) * uniform_signed(stream)
-            time = min(max(time, opens), closes)
+            time = nearest_open(tracks, target_of(pool, origin), min(max(time, opens), closes))
             drawn = draw_near(agent, tracks, pool, origin, time, spread, stream, pool, used)
             if drawn and _fits(agent, stretch, pool, used):
                 used += 1
@@ -170,7 +181,7 @@ def _fill_shared(
             near = abs(time - (opens + closes) / 2) <= 0.75 * (closes - opens)
             if attempt and (not near or target_of(pool, other) == target):
                 continue
-            time = min(max(time, opens), closes)
+            time = nearest_open(tracks, target, min(max(time, opens), closes))
             if not draw(agent, tracks, target, time, stream, pool, scratch):
                 continue
             if not steer(agent, tracks, pool, other, other, stream, pool, scratch):

@@ -25,6 +25,7 @@ from irg_planner.jit.random import uniform
 # Rows of `Sequence.links`. COST and DURATION are of the leg that leaves a node. EARLIEST and
 # LATEST are by place in the order, and the rest by node. DISTANCE and MARK are scratch.
 COST, DURATION, HOLD_FROM, HOLD_TO, EARLIEST, LATEST, DISTANCE, MARK, LINK_ROWS = range(9)
+_TIE_BREAK = 1e-3  # the weight of the length, where the finish counts first
 SCRATCH_NODES = 2
 _FEW_GAPS = 4  # are quicker to try than to bound
 _SLIP = 1e-7  # seconds; forgives rounding in legs that were planned at the speed limit
@@ -39,6 +40,8 @@ class Sequence(NamedTuple):
     order: Ints  # the nodes in the tour, then those left out; the last entry counts the first kind
     open_end: bool
     timed: bool  # whether any hold can be missed
+    dwells: Floats  # [target]
+    time_price: float  # of a second, in units of length, if the finish counts first; otherwise 0
 
 
 @inline
@@ -46,14 +49,18 @@ def length_of(sequence: Sequence) -> int:
     return sequence.order[len(sequence.order) - 1]
 
 
-@inner
+@inline
 def free_leg(agent: KernelAgent, sequence: Sequence, tail: int, head: int) -> tuple[float, float]:
     """A leg's cost and duration when no window binds."""
-    if head == 1 and sequence.open_end:
-        return 0.0, 0.0
     nodes = sequence.nodes
-    time, cost = arrival(agent, nodes, tail, nodes, head, 0.0, math.inf)
-    return cost, time - nodes[tail, TIME]
+    if head == 1 and sequence.open_end:
+        cost, duration = 0.0, sequence.dwells[target_of(nodes, tail)] if tail else 0.0
+    else:
+        time, cost = arrival(agent, nodes, tail, nodes, head, 0.0, math.inf)
+        duration = time - nodes[tail, TIME]
+    if sequence.time_price > 0:
+        cost = _TIE_BREAK * cost + sequence.time_price * duration
+    return cost, duration
 
 
 @inline

@@ -1,0 +1,26 @@
+"""The methods of the default planner. To add one, subclass `Method` and list it here."""
+
+from irg_planner.planners.sweep.methods.beam import Beam
+from irg_planner.planners.sweep.methods.completeness import RandomTour, SampleAndSearch
+from irg_planner.planners.sweep.methods.configurations import ConfigurationChoice
+from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.methods.or_opt import OrOpt
+from irg_planner.planners.sweep.methods.polish import Polish
+from irg_planner.planners.sweep.methods.restart import Restart
+from irg_planner.planners.sweep.methods.ruin_and_recreate import RuinAndRecreate
+from irg_planner.planners.sweep.methods.sweep import Repair, Sweep
+from irg_planner.planners.sweep.methods.time_annealing import TimeAnnealing
+
+METHODS: tuple[type[Method], ...] = (
+    Repair,
+    Sweep,
+    Beam,
+    TimeAnnealing,
+    OrOpt,
+    ConfigurationChoice,
+    RuinAndRecreate,
+    Polish,
+    Restart,
+    SampleAndSearch,
+    RandomTour,
+)

@@ -1,0 +1,163 @@
+"""For when time is short: a beam search over earliest interceptions.
+
+It suits too many targets, the earliest finish, an agent that pays for time, and a tour that still
+lacks targets. Each job draws its own charges, and targets that were missed or took long cost more
+to put off the next time.
+"""
+
+import numpy as np
+
+from irg_planner.agents.interface import TIME
+from irg_planner.planners.sweep import spans
+from irg_planner.planners.sweep.methods.beam.layers import Style
+from irg_planner.planners.sweep.methods.beam.stretches import beam_through
+from irg_planner.planners.sweep.methods.beam.view import Charges
+from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.search import Job, Result, Search, best_of
+from irg_planner.planners.sweep.stretch import free_legs
+
+_WIDEST_UNTIMED = 512  # where rounds are counted, and not seconds
+_LEARNING = 0.3
+_PLENTY = 8.0  # targets' worth, beyond which a target is kept in reach rather than made for
+
+
+class Beam(Method):
+    name = "beam"
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        problem, possible = search.problem, np.flatnonzero(search.traits.possible)
+        self._worths = np.zeros(problem.target_count)
+        self._worths[possible] = problem.objective.weights(possible)
+        self._efforts = np.zeros(problem.target_count)  # the seconds that each has taken
+        self._misses = np.zeros(problem.target_count)
+        self._width, self._failures = float(self.parameters.first_width), 0
+        self._earliest: Result | None = None  # its own best tour, which no polish has slowed
+
+    def share(self) -> float:
+        search, traits = self.search, self.search.traits
+        moving = 1 - 0.8 * traits.standing_share
+        if search.is_incomplete:
+            return 1.0
+        if search.is_overloaded:
+            return 3 * moving**2
+        if len(search.missing):
+            return max(1 / (1 + self._failures / 4), 0.1)
+        if traits.timeless:
+            return 0.0
+        if search.problem.objective.by_time:
+            return moving
+        return traits.roaming_share if traits.pays_for_time else 0.1 * traits.standing_share
+
+    def run_round(self) -> None:
+        search, began, before = self.search, self.search.run.elapsed, len(self.search.missing)
+        lacks_few = 0 < before <= 2 + 0.1 * search.problem.target_count
+        if (lacks_few or search.is_incomplete) and (self._failures + lacks_few) % 2:
+            self._repair()
+        else:
+            self._search_onward()
+        self._failures = 0 if len(search.missing) < before else self._failures + 1
+        if not search.is_overloaded:
+            self._misses *= 0.9
+            self._misses[search.missing] += 1
+        self._widen(search.run.elapsed - began)
+
+    def _widen(self, seconds: float) -> None:
+        run, growth = self.search.run, 1.25 if self.search.is_incomplete else 3.0
+        if run.max_iterations is not None or run.time_limit is None:
+            self._width = min(self._width * growth, _WIDEST_UNTIMED)
+        else:
+            affordable = self.parameters.beam_budget * (run.time_limit - run.elapsed) / seconds
+            self._width = min(max(self._width * min(growth, affordable), 1.0), 1e5)
+
+    def _repair(self) -> None:
+        """Rebuild the tour around missing targets, from ever further back."""
+        search = self.search
+        reach = int(4 * search.random.uniform(1, 2) ** min(2 + self._failures / 2, 20))
+        chosen = self.turns.take(spans.around(search.rows, search.gaps_for(search.missing), reach))
+        if chosen:
+            search.rebuild(chosen, lambda job: self._search(job, self._width), len(search.missing))
+            if not len(search.missing):
+                search.polish_all(self.parameters.effort)
+
+    def _search_onward(self) -> None:
+        """Keep the beginning of a good tour, or nothing, and search from there to the end."""
+        search = self.search
+        objective, base = search.problem.objective, self._earliest or search.best
+        if objective.by_time or objective.prize_part(search.best.score) < objective.prize_part(
+            base.score
+        ):
+            base = search.best
+        route, everything = base.stretch.route, np.flatnonzero(search.traits.possible)
+        firsts = [self._first_row(len(route)) for _ in range(search.run.workers)]
+        stretches = [base.stretch.part(first, len(route) - 1) for first in firsts]
+        absent = [np.setdiff1d(everything, base.stretch.targets)] * len(firsts)
+
+        def search_from(item: tuple[int, Job]) -> Result:
+            first, job = item
+            found = self._search(job, self._width * len(route) / (len(route) - first))
+            if objective.by_time or search.traits.pays_for_time:
+                found = search.polish(found, self.parameters.effort, job.stream)
+            visits = np.concatenate([route[1 : first + 1], found.stretch.visits])
+            return search.judge(base.stretch.with_visits(visits))
+
+        for result in search.run.map(
+            search_from, zip(firsts, search.jobs(stretches, absent), strict=True)
+        ):
+            self._learn(result)
+            self._earliest = best_of(result, self._earliest or result)
+            search.accept(result)
+
+    def _first_row(self, rows: int) -> int:
+        random = self.search.random
+        if self._earliest is None or self.search.is_incomplete or random.random() < 0.5:
+            return 0
+        return int((rows - 2) * random.random())
+
+    def _learn(self, result: Result) -> None:
+        seconds = free_legs(self.search.problem.agent, result.stretch.route[:-1])[1, 1:]
+        targets = result.stretch.targets
+        rate = np.where(self._efforts[targets] > 0, _LEARNING, 1.0)
+        around = (seconds + np.r_[seconds[1:], seconds[-1:]]) / 2
+        self._efforts[targets] += rate * (around - self._efforts[targets])
+
+    def _search(self, job: Job, width: float) -> Result:
+        search, traits, stretch = self.search, self.search.traits, job.present.stretch
+        objective, thrift = search.problem.objective, 1e-3
+        if not (objective.by_time or len(search.missing)):
+            thrift = 0.999 if traits.pays_for_time else job.random.uniform(0.5, 0.999)
+        style = Style(
+            thrift,
+            pace=search.problem.motion.idle_cost or search.pace,
+            by_time=objective.by_time,
+            bends=traits.has_discs or traits.has_posture,
+            branching=self.parameters.branching,
+            seed=int(job.random.integers(2**62)),
+        )
+        targets = np.concatenate([stretch.targets, job.missing])
+        charges = self._charges(job)
+        return beam_through(
+            search, stretch, targets, int(width), self._worths, charges, style, job.stream
+        )
+
+    def _charges(self, job: Job) -> Charges:
+        search, worths = self.search, self._worths
+        known = self._efforts[self._efforts > 0]
+        leg = float(known.mean()) if len(known) else search.mean_leg / search.pace
+        if search.is_overloaded:
+            leg *= job.draw((0.7, 1.5)) / max(
+                float(worths[search.best.stretch.targets].clip(0, _PLENTY).sum())
+                / (search.rows - 1),
+                1.0,
+            )
+            pending = leg * np.minimum(worths, _PLENTY)
+            return Charges(
+                leg * worths, pending, job.draw((0.2, 0.6)) * pending, leg * job.draw((10, 30))
+            )
+        span = search.problem.horizon() - job.present.stretch.route[0, TIME]
+        pending = job.draw((0.3, 1.0)) * np.where(self._efforts > 0, self._efforts, leg)
+        relief = np.zeros(len(worths))
+        if len(search.missing):
+            pending = pending + leg * job.draw((0.1, 10)) * self._misses**2
+            relief += leg * job.draw((0.1, 100))
+        return Charges(10 * span * worths, pending + relief, relief, leg * job.draw((2, 200)))

@@ -1,0 +1,91 @@
+"""For many static targets with no windows: a plain TSP through the present configurations."""
+
+import math
+
+import numpy as np
+
+from irg_planner.agents.interface import CONFIGURATION
+from irg_planner.jit.arrays import Floats
+from irg_planner.planners.sweep import spans
+from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.methods.or_opt.moves import (
+    COUNTERS,
+    QUEUED,
+    Ring,
+    find_neighbours,
+    iterate,
+)
+from irg_planner.planners.sweep.search import Job, Result
+from irg_planner.planners.sweep.stretch import OPEN
+
+_NEIGHBOURS = 10
+_LONGEST_JOURNAL = 4096
+_LEAST_PIECE = 1000  # visits for each worker, below which they all take the whole tour
+
+
+class OrOpt(Method):
+    name = "or_opt"
+    _rounds = 0
+
+    def share(self) -> float:
+        search, traits = self.search, self.search.traits
+        if not traits.timeless or traits.pays_for_time or len(search.missing) or search.rows < 8:
+            return 0.0
+        is_large = search.rows > self.parameters.longest_reorder
+        return 1.0 if is_large or not (traits.has_discs or traits.has_posture) else 0.03
+
+    def run_round(self) -> None:
+        search, workers = self.search, self.search.run.workers
+        self._rounds += 1
+        pieces = min(workers, search.rows // _LEAST_PIECE) if self._rounds % 4 != 1 else 1
+        chosen = [(0, search.rows - 1)]
+        if pieces > 1:
+            chosen = spans.cut(search.rows, search.rows // pieces, search.random)
+        search.rebuild(self.turns.take(chosen), self._reorder, timeless=True)
+
+    def _reorder(self, job: Job) -> Result:
+        search, stretch = self.search, job.present.stretch
+        size = len(stretch.route)
+        first, most = self.parameters.kicks
+        kicks = size * min(first * 2 ** min(self._rounds - 1, 16), most)
+        points = stretch.route[:, CONFIGURATION : CONFIGURATION + len(search.problem.motion.start)]
+        ring = _ring(points, stretch.ending == OPEN, 1e-9 * search.mean_leg)
+        heat = job.draw(self.parameters.kick_heat) * search.mean_leg
+        iterate(ring, kicks, heat, job.stream, search.stop)
+        order = np.roll(ring.order, -ring.places[0])
+        visits = stretch.route[order[1:-1] if order[-1] == size - 1 else order[:1:-1]]
+        result = search.retimed(stretch.with_visits(visits), job.stream)
+        if search.traits.has_discs or search.traits.has_posture:
+            return search.polish(result, self.parameters.effort, job.stream)
+        return result
+
+
+def _ring(configurations: Floats, open_end: bool, slight: float) -> Ring:
+    size = len(configurations)
+    points = np.zeros((size, max(configurations.shape[1], 2)))
+    points[:, : configurations.shape[1]] = configurations
+    neighbours = np.zeros((size, _NEIGHBOURS), np.int32)
+    distances = np.full((size, _NEIGHBOURS), math.inf)
+    axis = int(points.std(axis=0).argmax())
+    find_neighbours(points, axis, points[: size - open_end, axis].argsort(), neighbours, distances)
+    if open_end:
+        neighbours[1:-1], distances[1:-1] = (
+            np.roll(neighbours[1:-1], 1, 1),
+            np.roll(distances[1:-1], 1, 1),
+        )
+        neighbours[1:-1, 0], distances[1:-1, 0] = size - 1, 0.0
+    nodes, counters = np.arange(size, dtype=np.int32), np.zeros(COUNTERS, np.int64)
+    counters[QUEUED] = size
+    return Ring(
+        points,
+        open_end,
+        neighbours,
+        distances,
+        order=nodes,
+        places=nodes.copy(),
+        queue=nodes.copy(),
+        is_queued=np.ones(size, np.bool_),
+        journal=np.zeros((_LONGEST_JOURNAL, 3), np.int32),
+        counters=counters,
+        slight=slight,
+    )

@@ -1,0 +1,130 @@
+"""For moving targets with wide windows: anneals the times of visits, in a population of tours.
+
+Tours freeze into very different shapes. A child takes a spell of time from one parent and the rest
+from another, and is annealed at a heat that mends the seams without melting the shape.
+"""
+
+import numpy as np
+
+from irg_planner.agents.interface import TARGET, TIME
+from irg_planner.jit.arrays import Floats
+from irg_planner.planners.sweep import spans
+from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.methods.time_annealing.stretches import anneal_times
+from irg_planner.planners.sweep.search import Job, Result, Search
+from irg_planner.planners.sweep.stretch import Stretch
+
+_SPELL = (0.15, 0.6)  # of the tour's time, that a child takes from its second parent
+_SAME_TIME = 0.05  # of the tour's time, within which two visits to a target count as alike
+_STRICTER, _LAXER, _STRICTEST = 1.5, 0.95, 100.0  # after a round that lost visits, or none
+
+
+class TimeAnnealing(Method):
+    name = "time_annealing"
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self._population: list[Result] = []
+        self._strictness, self._rounds = 1.0, 0
+
+    def share(self) -> float:
+        search, traits = self.search, self.search.traits
+        if traits.pays_for_time or search.best.length == np.inf:
+            return 0.0
+        if search.is_incomplete:
+            return 0.3
+        if search.is_overloaded or search.problem.objective.by_time:
+            return 0.05 * traits.roaming_share * (search.rows_to_shorten() > 3)
+        return traits.roaming_share
+
+    def run_round(self) -> None:
+        search = self.search
+        self._rounds += 1
+        rows, lost = search.rows_to_shorten(), []
+
+        def anneal(job: Job) -> Result:
+            stretch, parameters = job.present.stretch, self.parameters
+            missing = job.missing[: 0 if search.is_overloaded else parameters.most_added]
+            if not len(stretch.visits) + len(missing):
+                return job.present
+            heat = job.draw((parameters.final_heat, parameters.fresh_heat))
+            moves = min(25 * 2 ** min(self._rounds, 8), parameters.fresh_moves)
+            if self._rounds <= 3 and not len(missing):
+                heat = parameters.fresh_heat
+            result = anneal_times(search, job, stretch, missing, heat, moves, self._strictness)
+            lost.append(len(result.stretch.visits) < len(stretch.visits) + len(missing))
+            return result
+
+        if rows == search.rows <= self.parameters.longest_anneal and not len(search.missing):
+            lost = self._breed()
+        else:
+            chosen = spans.cut(rows, self.parameters.longest_anneal * 2 // 3, search.random)
+            search.rebuild(self.turns.take(chosen), anneal, self.parameters.most_added)
+        change = _STRICTER if any(lost) else _LAXER
+        self._strictness = min(max(self._strictness * change, 1.0), _STRICTEST)
+
+    def _breed(self) -> list[bool]:
+        """One new tour from each worker. Returns which of them lost visits."""
+        search, parameters, population = self.search, self.parameters, self._population
+        least, most = parameters.population
+        is_early = search.run.progress < parameters.founding
+        is_founding = len(population) < (most if is_early else least)
+
+        def offspring(job: Job) -> Result:
+            tour = job.present.stretch
+            if is_founding:
+                # The first are quick, so that early answers come early.
+                moves = min(parameters.fresh_moves * self._rounds // 3, parameters.fresh_moves)
+                stretch, heat = tour.with_visits(tour.route[:0]), parameters.fresh_heat
+            else:
+                first, second = job.random.choice(len(population), 2, replace=False)
+                stretch = _cross(population[first], population[second], job)
+                moves, heat = parameters.child_moves, job.draw(parameters.child_heat)
+            missing = job.random.permutation(np.setdiff1d(tour.targets, stretch.targets))
+            return anneal_times(search, job, stretch, missing, heat, moves, self._strictness)
+
+        tour, workers = search.best.stretch, search.run.workers
+        children = search.run.map(
+            offspring, search.jobs([tour] * workers, [search.missing] * workers)
+        )
+        if not is_founding and search.best.score < population[0].score:
+            self._admit(search.best, len(population))
+        for child in children:
+            search.accept(child)
+            if len(child.stretch.visits) == len(tour.visits) or len(population) < 2:
+                self._admit(child, len(population) + is_founding)
+        return [len(child.stretch.visits) < len(tour.visits) for child in children]
+
+    def _admit(self, newcomer: Result, size: int) -> None:
+        """Where there is no room, drop the worse of two that are alike, or else the worst."""
+        members = self._population
+        members.append(newcomer)
+        members.sort(key=lambda member: member.score)
+        if len(members) <= size:
+            return
+        times = np.array([self._times(member) for member in members])
+        span = newcomer.finish - np.nanmin(times, initial=newcomer.finish)
+        unlike = (np.abs(times[:, None] - times) > _SAME_TIME * span).mean(axis=2)
+        wanted = self.parameters.diversity * max(1 - self.search.run.progress, 0.05)
+        crowded = np.flatnonzero(np.tril(unlike < wanted, -1).any(axis=1))
+        del members[crowded[0] if len(crowded) else -1]
+
+    def _times(self, member: Result) -> Floats:
+        times = np.full(self.search.problem.target_count, np.nan)
+        times[member.stretch.targets] = member.stretch.visits[:, TIME]
+        return times[self.search.traits.possible]
+
+
+def _cross(first: Result, second: Result, job: Job) -> Stretch:
+    """The second's visits during a random spell, and the first's otherwise, each target once."""
+    mine, theirs = first.stretch.visits, second.stretch.visits
+    if not len(mine):
+        return second.stretch
+    spell = job.random.uniform(*_SPELL)
+    begin = job.random.uniform(-0.8 * spell, 1 - 0.2 * spell)
+    early, late = mine[0, TIME] + np.ptp(mine[:, TIME]) * np.array([begin, begin + spell])
+    outside = (mine[:, TIME] < early) | (mine[:, TIME] > late)
+    inside = (theirs[:, TIME] >= early) & (theirs[:, TIME] <= late)
+    visits = job.random.permutation(np.concatenate([mine[outside], theirs[inside]]))
+    visits = visits[np.unique(visits[:, TARGET], return_index=True)[1]]
+    return first.stretch.with_visits(visits[visits[:, TIME].argsort(kind="stable")])

@@ -1,0 +1,268 @@
+"""What all methods share: the best tour so far, and how rebuilt stretches become part of it."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from irg_planner.agents.interface import NO_TARGET, TARGET, TIME, locate
+from irg_planner.agents.objective import Score
+from irg_planner.agents.problem import Problem
+from irg_planner.agents.windows import spans
+from irg_planner.jit.arrays import Floats, Ints, Words
+from irg_planner.planners.run import Run
+from irg_planner.planners.sweep.parameters import Effort, Parameters, Range
+from irg_planner.planners.sweep.point_polish import polish_point
+from irg_planner.planners.sweep.polish import Pacing, polish
+from irg_planner.planners.sweep.sampling import Mix, draw_pool
+from irg_planner.planners.sweep.spans import Span, cut
+from irg_planner.planners.sweep.stretch import (
+    FIXED,
+    HOME,
+    Stretch,
+    empty_tour,
+    free_legs,
+    measure,
+)
+from irg_planner.planners.sweep.timing import advance_static, schedule
+from irg_planner.planners.sweep.traits import Traits
+
+
+class Result(NamedTuple):
+    """A judged stretch. The lower `score` is the better."""
+
+    stretch: Stretch
+    score: Score
+    length: float  # infinite if it is infeasible
+    finish: float
+
+
+class Job(NamedTuple):
+    """A stretch to rebuild, the missing targets that it alone may add, and its own randomness."""
+
+    present: Result
+    missing: Ints
+    stream: Words
+    random: np.random.Generator
+
+    def draw(self, values: Range) -> float:
+        """A value from a range, evenly over its orders of magnitude."""
+        return math.exp(self.random.uniform(math.log(values[0]), math.log(values[1])))
+
+
+def best_of(*results: Result) -> Result:
+    return min(results, key=lambda result: result.score)
+
+
+class Search:
+    """`best` may lack targets. It is offered to the run whenever it could be returned.
+
+    Workers only read this. It changes between rounds.
+    """
+
+    def __init__(self, problem: Problem, run: Run, parameters: Parameters, key: int = 0) -> None:
+        self.problem, self.run, self.parameters, self.stop = problem, run, parameters, run.stop
+        self.traits = Traits(problem, parameters)
+        self.random, self.stream = np.random.default_rng(run.stream(key, 0)), run.stream(key, 1)
+        self.best = self.judge(empty_tour(problem))
+        self.missing: Ints = np.flatnonzero(self.traits.possible)
+        shape = (problem.target_count, parameters.memory, problem.start.shape[1])
+        self.memory = np.full(shape, math.nan)
+        """Good visits to each target that are not in the tour, for sweeps to recombine."""
+        self.passes = 0.0
+        """How many times over the tour has been swept."""
+        self.history: list[Result] = []
+        """The tour after each of the last few passes."""
+        self._leg_time = problem.motion.longest_leg_time(problem.tracks) + 1e-3
+        self._leg_time += problem.tracks.dwells.max()
+        self.mean_leg, self.pace = 1.0, 1.0
+        """The length of a leg, and the length that the agent covers in a second."""
+        self._guess_scales()
+
+    def _guess_scales(self) -> None:
+        soonest = self.missing[spans(self.problem.tracks)[1][self.missing].argsort(kind="stable")]
+        tour, targets = self.best.stretch, soonest[: self.parameters.batch]
+        pool = draw_pool(self.problem, tour, targets, tour.visits, Mix(1), 1.0, self.stream)
+        costs, durations = free_legs(self.problem.agent, pool)
+        moves = (costs > 0) & (costs < math.inf) & (durations > 0)
+        if moves.any():
+            self.mean_leg = float(np.median(costs[moves])) / 4
+            self.pace = float((costs[moves] / durations[moves]).max())
+
+    @property
+    def rows(self) -> int:
+        return len(self.best.stretch.route)
+
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether there is no tour to return yet."""
+        lacks = len(self.missing) > 0 and not self.problem.scenario.allow_skips
+        return lacks or self.best.length == math.inf
+
+    @property
+    def is_overloaded(self) -> bool:
+        """Whether so many targets are skipped that they will hardly all fit."""
+        many = len(self.missing) > 2 + 0.1 * self.problem.target_count
+        return many and self.problem.scenario.allow_skips
+
+    def rows_to_shorten(self) -> int:
+        """The rows in which only length counts: where the finish does, up to the last wait."""
+        if not self.problem.objective.by_time or len(self.missing):
+            return self.rows
+        route = self.best.stretch.route[:-1]
+        needed = free_legs(self.problem.agent, route)[1, 1:]
+        waits = np.flatnonzero(np.diff(route[:, TIME]) > 1.02 * needed + 1e-6)
+        return int(waits[-1]) + 2 if len(waits) else 0
+
+    def spare(self, visits: int) -> float:
+        """How long after the last visit an endless window is taken to close."""
+        return self._leg_time * (1 + math.sqrt(visits))
+
+    def position(self, route: Floats, row: int) -> Floats:
+        """Where in the tracks' space the agent leaves a row, as x, y, z."""
+        problem = self.problem
+        if route[row, TARGET] != NO_TARGET:
+            return np.array(locate(problem.agent, problem.tracks, route, row))
+        end = problem.scenario.end if row else None
+        place = (problem.motion.starting_at(end) if end else problem.motion).start_position()
+        return np.r_[place, 0.0][:3]
+
+    def judge(self, stretch: Stretch) -> Result:
+        length, finish = measure(self.problem.agent, self.problem.tracks, stretch)
+        score = self.problem.objective.score(stretch.targets, length, finish)
+        return Result(stretch, score, length, finish)
+
+    def gain(self, before: Result, after: Result) -> float:
+        """The share of the cost that was saved. More prize counts as much as a large saving."""
+        objective = self.problem.objective
+        if objective.prize_part(after.score) < objective.prize_part(before.score):
+            return self.parameters.visit_gain
+        shorter = 1 - after.length / before.length if 0 < before.length < math.inf else 0.0
+        if objective.by_time and before.finish > 0:
+            return max(1 - after.finish / before.finish, shorter / 100)
+        return shorter
+
+    def has_settled(self, gain: float) -> bool:
+        """Whether the last few passes have each saved less than this share of the cost."""
+        passes = self.parameters.settling
+        return len(self.history) > passes and self.gain(self.history[0], self.best) < gain * passes
+
+    def remember(self, visits: Floats, slot: int) -> None:
+        self.memory[visits[:, TARGET].astype(np.int64), slot % self.parameters.memory] = visits
+
+    def accept(self, result: Result) -> None:
+        """Make `result` the tour, unless it is worse."""
+        problem = self.problem
+        if not self.traits.pays_for_time and result.length < math.inf:
+            advance_static(problem.agent, problem.tracks, result.stretch.route)
+            result = self.judge(result.stretch)
+        if result.score <= self.best.score:
+            self.best, absent = result, self.traits.possible.copy()
+            absent[result.stretch.targets] = False
+            self.missing = np.flatnonzero(absent)
+            if 0 < result.length < math.inf:
+                self.mean_leg = result.length / (self.rows - 1)
+        if self.is_incomplete:
+            self.run.suspects = self.missing.tolist()
+        else:
+            cost = problem.objective.cost(self.best.length, self.best.finish)
+            self.run.offer(self.best.stretch.route[:-1], cost, self.best.score)
+
+    def gaps_for(self, targets: Ints) -> Ints:
+        """For each target, the row that follows a random time of its span."""
+        times = self.best.stretch.route[:, TIME]
+        opens, closes = (limits[targets] for limits in spans(self.problem.tracks))
+        closes = np.where(np.isinf(closes), np.maximum(opens, 1.1 * times[-2]), closes)
+        wishes = opens + (closes - opens) * self.random.random(len(targets))
+        return np.clip(times.searchsorted(wishes), 1, len(times) - 1)
+
+    def jobs(self, stretches: list[Stretch], missing: list[Ints]) -> list[Job]:
+        streams = self.random.integers(0, 2**64, (len(stretches), 16), dtype=np.uint64)
+        return [
+            Job(self.judge(stretch), added, stream, np.random.default_rng(stream[2]))
+            for stretch, added, stream in zip(stretches, missing, streams, strict=True)
+        ]
+
+    def rebuild(
+        self,
+        chosen: list[Span],
+        method: Callable[[Job], Result],
+        most_added: int = 0,
+        timeless: bool = False,
+    ) -> None:
+        """Run `method` on the workers, and keep the best result for each span. Spans may repeat.
+
+        If `timeless`, a stretch may end at any time, and the whole tour then gets new times.
+        """
+        tour, missing = self.best.stretch, self.random.permutation(self.missing)
+        gaps = self.gaps_for(missing)
+        stretches = [tour.part(first, last) for first, last in chosen]
+        if timeless:
+            for stretch in stretches:
+                stretch.route[-1, TIME] = tour.route[-1, TIME]
+            stretches = [s._replace(ending=HOME) if s.ending == FIXED else s for s in stretches]
+        added = [missing[(gaps > first) & (gaps <= last)][:most_added] for first, last in chosen]
+        results = self.run.map(
+            lambda job: job.present if self.run.stopped else best_of(method(job), job.present),
+            self.jobs(stretches, added),
+        )
+        best: dict[Span, Result] = {}
+        for span, result in zip(chosen, results, strict=True):
+            best[span] = best_of(best.get(span, result), result)
+        parts, row = [], 1
+        for (first, last), result in sorted(best.items()):
+            parts += [tour.route[row : first + 1], result.stretch.visits]
+            row = last
+        merged = tour.with_visits(np.concatenate([*parts, tour.route[row:-1]]))
+        self.accept(self.retimed(merged, self.stream) if timeless else self.judge(merged))
+
+    def retimed(self, stretch: Stretch, stream: Words) -> Result:
+        """Static targets as early as their order allows, without any visit that cannot be made."""
+        return self.judge(schedule(self.problem, stretch, self.traits.static, stream, self.stop))
+
+    def mended(self, stretch: Stretch, stream: Words) -> Result:
+        """A stretch whose legs may be too fast, made feasible. That may cost it visits."""
+        result = self.judge(stretch)
+        if result.length == math.inf:
+            result = self.polish(result, self.parameters.effort, stream)
+        return result if result.length < math.inf else self.retimed(stretch, stream)
+
+    def polish(self, result: Result, effort: Effort, stream: Words) -> Result:
+        """The better of `result` and its polished form, whose order is the same."""
+        problem, stretch = self.problem, result.stretch
+        if len(stretch.route) == 2:
+            return result
+        spare, can_end_early = self.spare(len(stretch.route)), stretch.ending != FIXED
+        by_time = problem.objective.by_time and can_end_early
+        if effort.interior_point and (not by_time or result.length == math.inf):
+            exact = polish_point(problem, stretch, effort.precision, spare, self.stop)
+            if exact is not None and (judged := self.judge(exact)).length < math.inf:
+                result = best_of(result, judged)
+                if not (by_time or self._escorts(stretch)):
+                    return result
+        spreads = np.geomspace(effort.first_spread, effort.last_spread, effort.passes, dtype=float)
+        pacings = [Pacing(by_time, by_time)]
+        if (
+            self.traits.pays_for_time
+            and self.traits.roaming_share
+            and can_end_early
+            and not by_time
+        ):
+            pacings.insert(0, Pacing(floats=True))
+        for pacing in pacings if result.length < math.inf else ():
+            moved = polish(problem, result.stretch, spreads, spare, stream, self.stop, pacing)
+            result = best_of(result, self.judge(moved))
+        return result
+
+    def _escorts(self, stretch: Stretch) -> bool:
+        targets = stretch.targets
+        return bool(self.problem.tracks.dwells[targets][~self.traits.static[targets]].any())
+
+    def polish_all(self, effort: Effort) -> None:
+        effort = effort._replace(precision=1e-6)
+        rows, timeless = self.rows_to_shorten(), self.traits.timeless and self.traits.has_posture
+        chosen = cut(rows, self.parameters.longest_polish, self.random) if rows > 2 else []
+        if rows < self.rows:
+            chosen.append((max(rows - 1, 0), self.rows - 1))
+        self.rebuild(chosen, lambda job: self.polish(job.present, effort, job.stream), 0, timeless)
