@@ -20,7 +20,7 @@ tolerate_old_coverage()
 _EXPORTS = {
     "model": (
         "Agent ArmAgent Bounds DubinsAgent InputError InvalidTour IrgError NoTourFound PointAgent "
-        "KeepOut Scenario Skip Target Tour Track Transform Visit"
+        "DiffDriveAgent FloorMap KeepOut Scenario Skip Target Tour Track Transform Visit"
     ),
     "agents.trajectory": "sample_tour",
     "agents.verify": "check_tour",

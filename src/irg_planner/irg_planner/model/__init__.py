@@ -1,7 +1,16 @@
 """Plain frozen data, checked on construction. Nothing here imports numba or ROS."""
 
-from irg_planner.model.agent import Agent, ArmAgent, DubinsAgent, KeepOut, PointAgent, Transform
+from irg_planner.model.agent import (
+    Agent,
+    ArmAgent,
+    DiffDriveAgent,
+    DubinsAgent,
+    KeepOut,
+    PointAgent,
+    Transform,
+)
 from irg_planner.model.errors import InputError, InvalidTour, IrgError, NoTourFound
+from irg_planner.model.floor_map import FloorMap
 from irg_planner.model.scenario import Bounds, Scenario
 from irg_planner.model.target import Target, Track
 from irg_planner.model.tour import Skip, Tour, Visit
@@ -10,7 +19,9 @@ __all__ = [
     "Agent",
     "ArmAgent",
     "Bounds",
+    "DiffDriveAgent",
     "DubinsAgent",
+    "FloorMap",
     "InputError",
     "InvalidTour",
     "IrgError",

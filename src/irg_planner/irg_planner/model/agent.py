@@ -58,6 +58,36 @@ class DubinsAgent:
 
 
 @dataclass(frozen=True)
+class DiffDriveAgent:
+    """Two wheels on one axle. It never reverses or slides, and its length is its centre's.
+
+    `max_speed` and `max_acceleration` are each wheel's. At time 0 it drives straight ahead at
+    `start_speed`.
+    """
+
+    type: ClassVar[str] = "diff_drive"
+    start: tuple[float, ...]
+    max_speed: float
+    max_acceleration: float
+    max_turn_rate: float
+    wheel_separation: float
+    start_speed: float = 0.0
+
+    def __post_init__(self) -> None:
+        limits = ("max_speed", "max_acceleration", "max_turn_rate", "wheel_separation")
+        store(
+            self,
+            start=vector("agent.start", self.start, 3),
+            start_speed=non_negative("agent.start_speed", self.start_speed),
+            **{name: positive(f"agent.{name}", getattr(self, name)) for name in limits},
+        )
+        if self.start_speed > self.max_speed:
+            raise InputError(
+                f"agent.start_speed is {self.start_speed:g}, above max_speed {self.max_speed:g}"
+            )
+
+
+@dataclass(frozen=True)
 class Transform:
     """A rigid pose: a position, and a quaternion as x, y, z, w."""
 
@@ -127,4 +157,4 @@ class ArmAgent:
             raise InputError(f"agent.keep_out has {count:,}; the limit is {MAX_KEEP_OUT:,}")
 
 
-Agent = PointAgent | DubinsAgent | ArmAgent
+Agent = PointAgent | DubinsAgent | ArmAgent | DiffDriveAgent

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from irg_planner.model.agent import Agent, ArmAgent, PointAgent
 from irg_planner.model.errors import InputError
+from irg_planner.model.floor_map import FloorMap
 from irg_planner.model.target import Target
 from irg_planner.model.validation import (
     MAX_TARGETS,
@@ -39,7 +40,8 @@ class Scenario:
     """Checked on construction, so that any `Scenario` is fit to plan.
 
     `objective` is "length", or "time" for the earliest finish. `end` is a configuration to finish
-    at, in place of `return_to_start`. `return_by` is the latest arrival at either.
+    at, in place of `return_to_start`. `return_by` is the latest arrival at either. A `map` is
+    for `diff_drive`, and for the point agent with no `rotation_time`.
     """
 
     agent: Agent
@@ -50,6 +52,7 @@ class Scenario:
     bounds: Bounds | None = None
     objective: str = "length"
     end: tuple[float, ...] | None = None
+    map: FloorMap | None = None
 
     def __post_init__(self) -> None:
         store(self, targets=tuple(self.targets))

@@ -134,7 +134,8 @@ class Target:
     `windows` gives several in place of `window`, and any one will do. The agent stays for `dwell`
     seconds: a window bounds only the beginning, but the track must last to the end. Where targets
     may be skipped, one of higher `priority` outweighs any number of lower ones, and within a
-    priority the sum of `prize` counts.
+    priority the sum of `prize` counts. The agent's centre stays `keep_clear` from the target's for
+    as long as the track is known, whether it is visited or not.
     """
 
     id: str
@@ -145,6 +146,7 @@ class Target:
     windows: tuple[Interval, ...] | None = None
     dwell: float = 0.0
     prize: float = 1.0
+    keep_clear: float = 0.0
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
@@ -160,6 +162,7 @@ class Target:
                 windows=None if self.windows is None else checked_windows(self.windows),
                 dwell=non_negative("dwell", self.dwell),
                 prize=non_negative("prize", self.prize),
+                keep_clear=non_negative("keep_clear", self.keep_clear),
             )
             if not self.open_intervals:
                 raise InputError(self._why_never_open())

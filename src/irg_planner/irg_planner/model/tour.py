@@ -12,6 +12,11 @@ class Visit:
     (signed curvature, length), left positive.
 
     A dwell begins at `time`, in `configuration`, and ends in `departure`.
+
+    A point agent among obstacles passes the `waypoints` (time, x, y) on its way here, at a constant
+    velocity between each two. For `diff_drive`, `profile` is the leg that ends here: rows of (time,
+    forward speed, turn rate), each changing linearly to the next. Its last speed lasts through any
+    dwell.
     """
 
     target: str | None
@@ -20,6 +25,8 @@ class Visit:
     speed: float | None = None
     segments: tuple[tuple[float, float], ...] | None = None
     departure: tuple[float, ...] | None = None
+    waypoints: tuple[tuple[float, float, float], ...] | None = None
+    profile: tuple[tuple[float, float, float], ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from std_msgs.msg import Header
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import (
     Agent,
+    ArmAgent,
     DubinsAgent,
     InputError,
     KeepOut,
@@ -87,7 +88,7 @@ def agent_message(agent: Agent) -> msg.Agent:
         message.max_speed, message.rotation_time = agent.max_speed, agent.rotation_time
     elif isinstance(agent, DubinsAgent):
         message.speeds, message.max_turn_rate = agent.speeds, agent.max_turn_rate
-    else:
+    elif isinstance(agent, ArmAgent):
         message.model, message.max_joint_speeds = agent.model, agent.max_joint_speeds
         message.max_joint_accelerations = agent.max_joint_accelerations or ()
         message.joint_limit_margin = agent.joint_limit_margin
