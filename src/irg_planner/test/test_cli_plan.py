@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from irg_planner.io import read_tour
+from irg_planner.evaluation.judge import judge
+from irg_planner.evaluation.planned import planned_path
+from irg_planner.io import read_scenario, read_tour
 
 QUICK = ("--iterations", 2, "--workers", 1)
 
@@ -22,6 +24,18 @@ def test_a_planned_tour_passes_its_check_and_is_drawn(irg):
     assert "visits 4/4" in irg("plan", "s.yaml", "-o", "out/t.json", "--plot", "t.png", *QUICK)
     assert irg("check", "s.yaml", "out/t.json").startswith("valid")
     assert Path("t.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_job_is_planned_and_checked_with_its_figures_and_its_own_motion_is_a_hit(irg):
+    path = Path(__file__).parents[3] / "examples" / "inspection.yaml"
+    planned = irg("plan", path, "-o", "t.json", "--iterations", 10, "--plot", "t.svg")
+    scenario, tour = read_scenario(path), read_tour("t.json")
+    figures = f"length {tour.length:.2f} m, finish {tour.finish:.2f} s, prize 14 of 15"
+    for output in (planned, irg("check", path, "t.json")):
+        assert output.endswith(f", {figures}, cost {tour.finish:.6f}\n")
+    verdict = judge(scenario, *planned_path(scenario, tour), tour)
+    found = verdict.prize, verdict.executed_length, verdict.finish, verdict.end_error
+    assert found == pytest.approx((14, tour.length, tour.finish, 0), abs=1e-4)
 
 
 def test_a_tampered_tour_fails_its_check(irg):

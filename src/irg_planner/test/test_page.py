@@ -18,6 +18,8 @@ from irg_planner import (
     Track,
     Visit,
 )
+from irg_planner.evaluation.body import tool_poses
+from irg_planner.evaluation.planned import planned_path
 from irg_planner.evaluation.plot import plot_tour
 
 MARKUP = "</script><script>document.title='run'</script><img src=x onerror=alert(1)>$$ $data"
@@ -116,6 +118,12 @@ def test_a_picture_is_drawn_for_every_agent(tmp_path, kind):
     assert "visits 1/1" in (tmp_path / "picture.svg").read_text()
 
 
+def test_the_tool_is_drawn_on_its_curve_while_the_joints_move_straight():
+    scenario, tour = simple("arm")
+    points = tool_poses(scenario, planned_path(scenario, tour).configurations)[0]
+    assert np.linalg.norm(np.diff(points, axis=0), axis=1).max() < 0.1
+
+
 def test_a_tour_for_another_agent_is_refused(tmp_path):
     with pytest.raises(InputError, match="'cart': configuration must have 7 values"):
         plot_tour(simple("arm")[0], simple("point")[1], tmp_path / "page.html")
@@ -137,6 +145,7 @@ def test_a_page_opens_on_the_whole_run_and_can_go_back_to_it(show):
         assert [each.text for each in find(page, ".target text")] == ["cart (1)"]
         find(page, "#whole")[0].click()
     assert [len(find(page, each)) for each in (".window", ".stay", "#map .end")] == [3, 1, 1]
+    assert math.dist(centre(page, "#map .dwell"), centre(page, ".target:last-of-type .disc")) < 2
     assert "14 s" in find(page, "#costs")[0].text
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from irg_planner.agents.trajectory import sample_tour
 from irg_planner.evaluation.body import path_length
-from irg_planner.model import PointAgent, Scenario, Tour
+from irg_planner.model import ArmAgent, PointAgent, Scenario, Tour
 from irg_planner.model.validation import Floats
 
 _SAMPLES = 24_000
@@ -38,7 +38,10 @@ def planned_path(scenario: Scenario, tour: Tour, samples: int = _SAMPLES) -> Pat
     # A tour that is not valid may have a leg of next to no duration, and so of infinite speed.
     with np.errstate(all="ignore"):
         rows = sample_tour(scenario, tour, times)[0]
-        kept = np.isfinite(rows).all(axis=1) & (np.isin(times, ends) | _bends(times, rows))
+        kept = np.isfinite(rows).all(axis=1)
+        # An arm's tool moves on a curve even while its joints move straight.
+        if not isinstance(scenario.agent, ArmAgent):
+            kept &= np.isin(times, ends) | _bends(times, rows)
     return Path(np.append(0.0, times[kept]), np.vstack([scenario.agent.start, rows[kept]]))
 
 

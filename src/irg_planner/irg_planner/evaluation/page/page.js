@@ -128,6 +128,7 @@ function drawMoment() {
     if (target.claim) drawDispute(layer, target);
   }
   if (now !== null) for (const [name, path] of Object.entries(run.paths)) drawRobot(layer, name, path);
+  else if (run.agent === "arm") add(layer, "path", { class: "bones idle", d: outline(run.paths.planned.bones[0].map(onScreen)) });
 }
 
 const isSettled = (target) => now === null || target.settled + target.dwell <= now + 1e-6;
@@ -195,7 +196,9 @@ function drawWindows() {
     const bar = (name, from, to, width) =>
       add(group, "line", { class: name, x1: x(from), x2: x(to) + 1, y1: y, y2: y, "stroke-width": width });
     add(group, "title", {}, described(target));
-    for (const [opens, closes] of target.windows) bar("window", opens, closes ?? Infinity, Math.max(0.7 * step, 1));
+    for (const [opens, closes] of target.windows.filter(([opens], k) => !k || opens <= run.duration)) {
+      bar("window", opens, closes ?? Infinity, Math.max(0.7 * step, 1));
+    }
     const r = Math.min(Math.max(0.4 * step, 1), 4);
     if (target.due !== null) add(group, "circle", { cx: x(target.due), cy: y, r });
     if (target.due !== null && target.dwell) bar("stay", target.due, target.due + target.dwell, 1.4 * r);

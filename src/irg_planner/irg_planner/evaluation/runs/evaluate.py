@@ -8,7 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from irg_planner.evaluation.judge import Verdict, judge, within_run
-from irg_planner.evaluation.planned import Path, planned_finish, planned_length, planned_path
+from irg_planner.evaluation.planned import (
+    Path,
+    planned_finish,
+    planned_length,
+    planned_path,
+    planned_prize,
+)
 from irg_planner.evaluation.runs.calibration import Calibration, calibrate
 from irg_planner.evaluation.runs.claims import claims_of
 from irg_planner.evaluation.runs.reading import RecordedRun, read_runs
@@ -45,6 +51,7 @@ class RunReport:
     replans: tuple[Replan, ...]
     partial: bool
     warnings: tuple[str, ...]
+    planned_prize: float = 0.0
 
     @property
     def verdict(self) -> Verdict:
@@ -121,6 +128,7 @@ def _report(
             *notes,
             *_surprises(scene),
         ),
+        planned_prize=planned_prize(first.scenario, first.tour),
     )
 
 

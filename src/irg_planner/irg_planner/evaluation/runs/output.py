@@ -16,7 +16,7 @@ from irg_planner.evaluation.runs.evaluate import RunReport
 from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
-from irg_planner.model import ArmAgent, PointAgent, Tour
+from irg_planner.model import ArmAgent, PointAgent, Scenario, Tour
 
 FORMAT = "irg-evaluation/1"
 _TARGET_COLUMNS = {
@@ -40,10 +40,7 @@ _CSV_COLUMNS = (
 def listings(report: RunReport) -> list[Listing]:
     found = [_target_listing(report), _robot_listing(report)]
     if report.replans:
-        rows = [list(row.values()) for row in _planner_rows(report)]
-        cost = f"cost ({cost_unit(report.scene.scenario)})"
-        columns = ("planner", "visits", cost, "first tour (s)", "best tour (s)", "error")
-        found.append(Listing("Planners on these tracks", columns, rows))
+        found.append(_planner_listing(report))
     return [listing for listing in found if listing.rows]
 
 
@@ -83,7 +80,7 @@ def _run(report: RunReport) -> dict[str, Any]:
         "hits": report.verdict.hits,
         "objective": report.scene.scenario.objective,
         **_totals(report),
-        "planned_prize": planned_prize(report.scene.scenario, report.scene.tour),
+        "planned_prize": report.planned_prize,
         "collected_prize": report.verdict.prize,
         "targets": _target_rows(report),
         "calibration": dataclasses.asdict(report.calibration),
@@ -166,15 +163,32 @@ def _robot_listing(report: RunReport) -> Listing:
     return Listing("The robot", ("measure", "median", "largest", "used", "suggested"), rows)
 
 
-def _planner_rows(report: RunReport) -> list[dict[str, Cell]]:
-    first = report.scene.tour
-    recorded = _planner_row(f"recorded ({first.planner})", first) | {
-        "visits": report.visits_by_tour[0]
+def _planner_listing(report: RunReport) -> Listing:
+    scenario = report.scene.scenario
+    columns = {
+        "planner": "planner",
+        "visits": "visits",
+        **({"prize": "prize"} if has_prizes(scenario) else {}),
+        "cost": f"cost ({cost_unit(scenario)})",
+        "first_tour_seconds": "first tour (s)",
+        "best_tour_seconds": "best tour (s)",
+        "error": "error",
     }
-    return [recorded, *(_planner_row(r.planner, r.tour, r.error) for r in report.replans)]
+    rows = [[row[key] for key in columns] for row in _planner_rows(report)]
+    return Listing("Planners on these tracks", list(columns.values()), rows)
 
 
-def _planner_row(name: str, tour: Tour | None, error: str | None = None) -> dict[str, Cell]:
+def _planner_rows(report: RunReport) -> list[dict[str, Cell]]:
+    scenario, first = report.scene.scenario, report.scene.tour
+    recorded = _planner_row(scenario, f"recorded ({first.planner})", first)
+    recorded.update(visits=report.visits_by_tour[0], prize=report.planned_prize)
+    others = (_planner_row(scenario, r.planner, r.tour, r.error) for r in report.replans)
+    return [recorded, *others]
+
+
+def _planner_row(
+    scenario: Scenario, name: str, tour: Tour | None, error: str | None = None
+) -> dict[str, Cell]:
     trace = tour.trace if tour else ()
     return {
         "planner": name,
@@ -183,4 +197,5 @@ def _planner_row(name: str, tour: Tour | None, error: str | None = None) -> dict
         "first_tour_seconds": trace[0][0] if trace else None,
         "best_tour_seconds": trace[-1][0] if trace else None,
         "error": error,
+        "prize": planned_prize(scenario, tour) if tour else None,
     }
