@@ -1,7 +1,7 @@
 """Measures a robot as Bhat et al. did theirs: its turns and its errors, and what they suggest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,9 @@ _STEP = 0.1  # seconds; long enough that a sensor's jitter is not taken for moti
 _MOST_STEPS = 2_000_000
 _DRIVING = 0.2  # of the speed limit
 _TURNING = 0.1  # rad/s
+_NEW_EFFORT = 0.5  # rad/s; a smaller change of the turn rate is noise
+_OVERSHOOT = 0.35  # radians
+_HALF_CIRCLE = math.pi + 0.1
 _FEWEST_STEPS = 3  # of a leg; a shorter move is a jump of the estimate
 
 
@@ -93,14 +96,45 @@ def _legs(path: Path, max_speed: float, dwells: Sequence[tuple[float, float]]) -
     for start, end in _spells(distances > _DRIVING * max_speed * _STEP):
         if end - start < _FEWEST_STEPS:
             continue
-        before = np.abs(turns[stopped:start])
-        spells = _spells(before > _TURNING * _STEP)
-        first, last = max(spells, key=lambda spell: spell[1] - spell[0], default=[0, 0])
+        seconds, angle = max(_rotations(turns[stopped:start]), default=(0.0, 0.0))
         # One step more, for the creeping at both ends.
         lost = (end - start + 1) * _STEP - distances[start:end].sum() / max_speed
-        legs.append(((last - first) * _STEP, before[first:last].sum(), max(lost, 0.0)))
+        legs.append((seconds, angle, max(lost, 0.0)))
         stopped = end
     return np.array(legs).reshape(-1, 3)
+
+
+def _rotations(turns: Floats) -> Iterator[tuple[float, float]]:
+    """The seconds and the angle of each rotation among these steps on the spot.
+
+    A waiting robot may turn to one point and straight on to another, as when its estimate drifts.
+    No leg needs both, so they count apart. A small turn back is an overshoot's, and counts with it.
+    """
+    for start, end in _spells(np.abs(turns) > _TURNING * _STEP):
+        found: list[tuple[float, float]] = []
+        for steps in _single_turns(turns[start:end]):
+            angle = abs(steps.sum())
+            # Two turns can also join at full rate, but none needs to be more than half a circle.
+            needless = max(angle - _HALF_CIRCLE, 0.0)
+            seconds = (len(steps) - needless / np.abs(steps).max()) * _STEP
+            if found and angle < _OVERSHOOT:
+                found[-1] = found[-1][0] + seconds, found[-1][1]
+            else:
+                found.append((seconds, angle - needless))
+        yield from found
+
+
+def _single_turns(turns: Floats) -> Iterator[Floats]:
+    """Cut unbroken turning where it reverses, or where it has slowed and speeds up again."""
+    first, peak, trough = 0, 0.0, math.inf
+    for index, rate in enumerate(np.abs(turns)):
+        if turns[index] * turns[first] < 0 or rate > trough + _NEW_EFFORT * _STEP:
+            yield turns[first:index]
+            first, peak, trough = index, 0.0, math.inf
+        peak = max(peak, rate)
+        if rate < peak - _NEW_EFFORT * _STEP:
+            trough = min(trough, rate)
+    yield turns[first:]
 
 
 def _spells(flags: np.ndarray) -> list[list[int]]:
