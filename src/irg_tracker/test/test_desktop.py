@@ -34,18 +34,18 @@ raise SystemExit(run_node(create))
 
 
 @pytest.mark.parametrize(
-    ("bounds", "code", "text"),
+    ("bounds", "encoding", "code", "text"),
     [
-        ("[]", 0, "()"),
-        ("[-2, -1.5, 2, 1.5]", 0, "(-2.0, -1.5, 2.0, 1.5)"),
-        ("[-2, left, 2, 1.5]", 2, "room.yaml"),
+        ("[]", "utf-8", 0, "()"),
+        ("[-2, -1.5, 2, 1.5]", "utf-16", 0, "(-2.0, -1.5, 2.0, 1.5)"),
+        ("[-2, left, 2, 1.5]", "utf-8", 2, "room.yaml"),
     ],
 )
-def test_a_list_in_a_config_file(tmp_path, bounds, code, text):
+def test_a_list_in_a_config_file(tmp_path, bounds, encoding, code, text):
     confine()
     config = tmp_path / "room.yaml"
     lines = ["/**:", "  ros__parameters:", "    shrink: {tracking_tolerance: 0.1}"]
-    config.write_text("\r\n".join([*lines, f"    bounds: {bounds}  # caf\u00e9"]), "utf-8")
+    config.write_text("\r\n".join([*lines, f"    bounds: {bounds}  # caf\u00e9"]), encoding)
     command = [sys.executable, "-c", NODE, "--ros-args", "--params-file", config]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
     assert ended.returncode == code, ended.stderr

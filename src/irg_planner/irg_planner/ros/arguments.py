@@ -1,5 +1,6 @@
 """Lets parameter lists mix whole numbers and decimals, as `[-2, -1.5]` does. ROS refuses those."""
 
+import codecs
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -25,12 +26,14 @@ def with_uniform_lists(arguments: Sequence[str], folder: Path) -> list[str]:
 
 def _mended_file(name: str, copy: Path) -> str:
     try:
-        text = Path(name).read_text(encoding="utf-8-sig")
+        data = Path(name).read_bytes()
+        is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = data.decode("utf-16" if is_wide else "utf-8-sig")
     except (OSError, UnicodeError):
         return name  # ROS says what is wrong with it.
     if (mended := uniform_lists(text)) == text:
         return name
-    copy.write_text(mended, encoding="utf-8")
+    copy.write_bytes(mended.encode())
     return str(copy)
 
 
