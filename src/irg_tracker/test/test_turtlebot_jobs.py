@@ -6,9 +6,12 @@ from driving import EXACT, POOR_LINK, RADIUS, STEP, drive, stamped, tight_tour
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from irg_planner import InputError, Target, Track, Visit
+from irg_planner import InputError, Target, Track, Visit, sample_tour
 from irg_planner.ros.faults import Fault
+from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.execution import ExpectedVisit, Status, require_well_formed
+from irg_tracker.turtlebot.escort import Escort
+from irg_tracker.turtlebot.settings import DriveSettings
 from irg_tracker.visit_events import Announcer, Kind
 
 
@@ -28,6 +31,14 @@ def test_the_robot_stays_inside_each_disc_for_its_whole_dwell(stock, seed, dwell
     for target, outcome in zip(tour.scenario.targets, run.drive.outcomes, strict=True):
         assert outcome.time == pytest.approx(outcome.planned_time, abs=0.3)
         assert run.farthest(target, outcome.time) == pytest.approx(outcome.position_error, abs=0.02)
+
+
+def test_the_escorts_path_is_the_tours(stock):
+    tour, drive_settings = tight_tour(5, 3, dwell=6.0), settings_from_mapping(DriveSettings, stock)
+    for target, visit in zip(tour.scenario.targets, tour.tour.visits, strict=True):
+        escort, times = Escort(target, visit, 0.0, drive_settings), visit.time + np.arange(7.0)
+        planned = np.array([escort.planned(time, visit.time) for time in times])
+        assert planned == pytest.approx(sample_tour(tour.scenario, tour.tour, times)[0])
 
 
 def test_the_robot_escorts_only_if_it_must(stock):

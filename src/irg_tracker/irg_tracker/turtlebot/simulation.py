@@ -30,7 +30,8 @@ def simulate_tour(planned: Scenario, tour: Tour, seed: int = 0) -> Verdict:
     base = SimulatedBase(BaseSettings(start, max_wheel_speed=agent.max_speed, seed=seed))
     pilot = Pilot(DriveSettings(Limits(agent.max_speed, agent.rotation_time), _SHRINK))
     truth = [(base.time, *base.pose[:2])]
-    ends = max((stop.time for stop in tour.stops), default=0.0) + _OVERTIME
+    last_stop = max((stop.time for stop in tour.stops), default=0.0)
+    ends = last_stop + max((target.dwell for target in targets), default=0.0) + _OVERTIME
     try:
         drive = pilot.prepare(StampedTour(scenario, tour, 0, "", _SHRINK.total), 0.0, base.pose)
         while not drive.finished and base.time < ends:
