@@ -28,6 +28,7 @@ oldest)
   ;;
 *) echo "error: the route must be wheel, git or oldest" >&2 && exit 2 ;;
 esac
+pip install --quiet coverage==7.4.4 # Ubuntu 24.04's, beside which numba alone does not import
 chmod -R a-w venv
 touch installed
 

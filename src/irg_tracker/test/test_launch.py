@@ -77,7 +77,7 @@ def test_the_demo_intercepts_and_saves_a_picture(folder):
 @needs_ros2
 def test_the_launch_file_runs_a_scenario_in_a_namespace(folder):
     launch = "ros2", "launch", "irg_bringup", "turtlebot_ce.launch.py", "exit_when_done:=true"
-    code, output = run(*launch, "sim:=true", "scenario:=two.yaml", "namespace:=one", cwd=folder)
+    code, output = run(*launch, "sim:=true", "scenario:=two.yaml", "namespace:=//one", cwd=folder)
     assert (code, "intercepted 2/2" in output) == (0, True), output
     code, output = run(*launch, "scenario:=two.yaml", cwd=folder)
     assert (code, "scenario needs sim:=true" in output) == (1, True), output
@@ -87,9 +87,11 @@ def test_the_launch_file_runs_a_scenario_in_a_namespace(folder):
 
 @needs_ros2
 def test_the_planner_launches_alone():
-    with Testbed() as bed, launched("planner.launch.py", f"namespace:={bed.namespace}"):
+    arguments = "planner.launch.py", "planner:=pcg"
+    with Testbed() as bed, launched(*arguments, f"namespace:={bed.namespace}"):
         tour = bed.client.plan_tour([Target("dot", Track([[3, 4]]))], time_limit=0.2).wait().tour
         assert tour.cost == pytest.approx(5)
+        assert tour.options.planner == "pcg"
         assert bed.node.count_publishers("cmd_vel") == 0
 
 
@@ -105,6 +107,9 @@ def test_the_quick_start_works_as_printed(tmp_path):
             assert set(re.findall(r"  status: (\d)", output)) <= {"1"}, output
         code, output = run("python3", str(ROOT / "examples/mission_client.py"), cwd=tmp_path)
         assert (code, output.count(" hit\n")) == (0, 3), output
+        code, output = run("python3", str(ROOT / "examples/visit_actions.py"), cwd=tmp_path)
+        assert (code, output.count(" hit\n")) == (0, 2), output
+        assert re.findall(r"cart tool (\w+)", output)[-2:] == ["on", "off"], output
 
 
 @needs_ros2
