@@ -55,6 +55,14 @@ def test_a_tour_keeps_every_key_over_the_wire_and_in_a_bag():
     assert tour_from_message(Decoder().decode(data, OWN_TYPES + "Tour")) == JOB
 
 
+def test_figures_that_are_both_zero_are_not_stated():
+    message = tour_message(JOB)
+    message.length = 0.0
+    assert tour_from_message(message).tour.length == 0
+    message.finish = 0.0
+    assert tour_from_message(message).tour.length is None
+
+
 def test_default_messages_ask_for_nothing_new():
     assert scenario_of() == Scenario(AGENT, [Target("a", Track([[1, 0]]))])
 

@@ -193,7 +193,9 @@ def bare_tour_from_message(message: Any, epoch: int) -> Tour:
 
 def _stated(message: Any, field: str) -> float | None:
     figure = getattr(message, field, -1.0)
-    return None if figure < 0 else finite_number(field, figure)
+    # A tool that fills unknown fields with zeros does not mean a tour of no length and no time.
+    is_blank = figure == 0 and message.length == message.finish == 0
+    return None if figure < 0 or is_blank else finite_number(field, figure)
 
 
 def _visit(message: Any, epoch: int) -> Visit:
