@@ -6,11 +6,12 @@
   <maintainer email="maintainers@users.noreply.irg.example">Irg maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <!-- numba, pydantic 2, rosbags, gpxpy and openpyxl come from pip: see setup.py. -->
+  <!-- numba, pydantic 2, rosbags, gpxpy, openpyxl and shapely 2 come from pip: see setup.py. -->
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
