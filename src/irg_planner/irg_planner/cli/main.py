@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -41,6 +42,10 @@ class _Commands(click.Group):
         ctx.exit(code)
 
 
+def _show_warning(message: Warning | str, *_place: Any) -> None:
+    click.echo(f"irg: warning: {message}", err=True)
+
+
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="irg")
 def main() -> None:
@@ -50,6 +55,7 @@ def main() -> None:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):  # An id may be beyond the terminal's code page.
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.showwarning = _show_warning  # type: ignore[assignment]
 
 
 main.add_command(bench)

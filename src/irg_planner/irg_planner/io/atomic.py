@@ -15,7 +15,7 @@ from irg_planner.io.messages import PathLike, naming
 def replacing(path: PathLike) -> Iterator[Path]:
     """Give a new file beside `path`, with its suffix, which becomes `path` if all goes well."""
     with naming(f"cannot write {path}"):
-        if _is_stream(Path(path)):
+        if is_stream(Path(path)):
             yield Path(path)
             return
         final = Path(os.path.realpath(path))
@@ -43,11 +43,11 @@ def write_text(path: PathLike, text: str) -> None:
 def check_writable(path: PathLike) -> None:
     """Raise now the `InputError` that writing would raise after the work is done."""
     with naming(f"cannot write {path}"):
-        if not _is_stream(Path(path)):
+        if not is_stream(Path(path)):
             _new_draft(Path(os.path.realpath(path))).unlink()
 
 
-def _is_stream(path: Path) -> bool:
+def is_stream(path: Path) -> bool:
     """Devices and pipes, such as /dev/stdout, are written to and never replaced."""
     return path.is_char_device() or path.is_fifo()
 

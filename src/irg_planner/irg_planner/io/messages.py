@@ -11,6 +11,10 @@ from irg_planner.model import InputError
 PathLike = str | os.PathLike[str]
 
 
+class InputWarning(UserWarning):
+    """An input can be used, but may not mean what its author thinks."""
+
+
 @contextmanager
 def naming(place: object) -> Iterator[None]:
     """Put the file or target in front of any input or file error from inside."""

@@ -2,18 +2,23 @@
 
 import dataclasses
 import math
+import os
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
+from irg_planner.io import atomic
 from irg_planner.io.document import read_document, write_document
+from irg_planner.io.maps.reference import filed, map_from_dict, map_to_dict
 from irg_planner.io.messages import PathLike, brief, naming, suggestion
 from irg_planner.io.schema import Id, Numbers, Rows, Section, parse, require_format, require_mapping
 from irg_planner.model import (
     Agent,
     ArmAgent,
     Bounds,
+    DiffDriveAgent,
     DubinsAgent,
     InputError,
     KeepOut,
@@ -44,6 +49,14 @@ class _Point(_Agent):
 class _Dubins(_Agent):
     speeds: Numbers
     max_turn_rate: float
+
+
+class _DiffDrive(_Agent):
+    max_speed: float
+    max_acceleration: float
+    max_turn_rate: float
+    wheel_separation: float
+    start_speed: float = 0.0
 
 
 class _Arm(_Agent):
@@ -87,6 +100,7 @@ class _Target(Section):
     dwell: float = 0.0
     priority: float = 0.0
     prize: float = 1.0
+    keep_clear: float = 0.0
     track: Any
 
 
@@ -99,11 +113,13 @@ class _Scenario(Section):
     return_by: float | None = None
     allow_skips: bool = False
     bounds: Any = None
+    map: Any = None
     targets: list[Any]
 
 
 _AGENTS: dict[str, tuple[type[Section], type[Agent]]] = {
     "point": (_Point, PointAgent),
+    "diff_drive": (_DiffDrive, DiffDriveAgent),
     "dubins": (_Dubins, DubinsAgent),
     "arm": (_Arm, ArmAgent),
 }
@@ -112,16 +128,29 @@ _AGENTS: dict[str, tuple[type[Section], type[Agent]]] = {
 def read_scenario(path: PathLike) -> Scenario:
     """Read JSON or YAML, or raise an `InputError` that names the file, target and field."""
     with naming(path), bulk_allocation():
-        return scenario_from_dict(read_document(path))
+        return scenario_from_dict(read_document(path), _folder_of(path))
 
 
 def write_scenario(scenario: Scenario, path: PathLike) -> None:
-    """Write atomically: YAML for `.yaml` and `.yml`, and JSON otherwise."""
+    """Write atomically: YAML for `.yaml` and `.yml`, and JSON otherwise.
+
+    A map that no file holds, as one from a topic, is written beside the scenario.
+    """
+    folder = _folder_of(path)
+    if scenario.map is not None:
+        atomic.check_writable(path)
+        scenario = dataclasses.replace(scenario, map=filed(scenario.map, folder))
     with bulk_allocation():
-        write_document(scenario_to_dict(scenario), path)
+        write_document(scenario_to_dict(scenario, folder), path)
 
 
-def scenario_from_dict(data: Any) -> Scenario:
+def _folder_of(path: PathLike) -> Path:
+    """What a map's name is relative to. A pipe has no folder of its own."""
+    return Path() if atomic.is_stream(Path(path)) else Path(os.path.realpath(path)).parent
+
+
+def scenario_from_dict(data: Any, folder: PathLike = ".") -> Scenario:
+    """Check what a file holds. Its map's name is relative to `folder`."""
     require_format(data, FORMAT)
     top = parse(_Scenario, data)
     _check_size(top.targets)
@@ -135,11 +164,13 @@ def scenario_from_dict(data: Any) -> Scenario:
         bounds=bounds,
         objective=top.objective,
         end=None if top.end is None else tuple(top.end),
+        map=None if top.map is None else map_from_dict(top.map, Path(folder)),
     )
 
 
-def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
-    """Plain lists, numbers and text, as the file holds them."""
+def scenario_to_dict(scenario: Scenario, folder: PathLike | None = None) -> dict[str, Any]:
+    """Plain lists, numbers and text, as a file in `folder` holds them."""
+    home = None if folder is None else Path(folder)
     data = {
         "format": FORMAT,
         "agent": agent_to_dict(scenario.agent),
@@ -149,6 +180,7 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
         "return_by": scenario.return_by,
         "allow_skips": scenario.allow_skips,
         "bounds": _plain(scenario.bounds),
+        "map": None if scenario.map is None else map_to_dict(scenario.map, home),
         "targets": [_target_to_dict(target) for target in scenario.targets],
     }
     return {key: value for key, value in data.items() if value is not None}
@@ -197,9 +229,8 @@ def _target(data: Any, index: int) -> Target:
         track = Track(given.positions, given.times or (), given.interpolation, given.orientations)
     window: Any = entry.window
     windows: Any = entry.windows
-    return Target(
-        entry.id, track, entry.radius, window, entry.priority, windows, entry.dwell, entry.prize
-    )
+    job = entry.dwell, entry.prize, entry.keep_clear
+    return Target(entry.id, track, entry.radius, window, entry.priority, windows, *job)
 
 
 def _window_to_list(window: tuple[float, float]) -> list[float | None]:
@@ -219,6 +250,8 @@ def _target_to_dict(target: Target) -> dict[str, Any]:
         data["priority"] = target.priority
     if target.prize != 1:
         data["prize"] = target.prize
+    if target.keep_clear:
+        data["keep_clear"] = target.keep_clear
     track = target.track
     arrays = {
         "times": track.times,

@@ -19,6 +19,8 @@ class _Stop(Section):
     speed: float | None = None
     segments: Rows | None = None
     departure: Numbers | None = None
+    waypoints: Rows | None = None
+    profile: Rows | None = None
 
 
 class _Visit(_Stop):
@@ -69,7 +71,7 @@ def tour_from_dict(data: Any) -> Tour:
         status=top.status,
         planner=top.planner,
         seed=top.seed,
-        trace=_pairs("trace", top.trace),
+        trace=_rows("trace", top.trace, 2),
         statistics={k: value for k, value in top.statistics.items() if type(value) in (int, float)},
         length=None if top.length is None else finite_number("length", top.length),
         finish=None if top.finish is None else finite_number("finish", top.finish),
@@ -107,14 +109,15 @@ def _stop(section: type[_Stop], data: Any, name: str) -> Visit:
             finite_number("time", stop.time),
             vector("configuration", stop.configuration),
             None if stop.speed is None else finite_number("speed", stop.speed),
-            None if stop.segments is None else _pairs("segments", stop.segments),
+            None if stop.segments is None else _rows("segments", stop.segments, 2),
             None if stop.departure is None else vector("departure", stop.departure),
+            None if stop.waypoints is None else _rows("waypoints", stop.waypoints, 3),
+            None if stop.profile is None else _rows("profile", stop.profile, 3),
         )
 
 
-def _pairs(name: str, rows: list[list[float]]) -> tuple[tuple[float, float], ...]:
-    pairs = (vector(f"{name}[{index}]", row, 2) for index, row in enumerate(rows))
-    return tuple((first, second) for first, second in pairs)
+def _rows(name: str, rows: list[list[float]], width: int) -> tuple[Any, ...]:
+    return tuple(vector(f"{name}[{index}]", row, width) for index, row in enumerate(rows))
 
 
 def _stop_to_dict(stop: Visit) -> dict[str, Any]:
@@ -122,8 +125,9 @@ def _stop_to_dict(stop: Visit) -> dict[str, Any]:
     data.update(time=float(stop.time), configuration=list(map(float, stop.configuration)))
     if stop.speed is not None:
         data["speed"] = float(stop.speed)
-    if stop.segments is not None:
-        data["segments"] = [list(map(float, segment)) for segment in stop.segments]
     if stop.departure is not None:
         data["departure"] = list(map(float, stop.departure))
+    for name in ("segments", "waypoints", "profile"):
+        if (rows := getattr(stop, name)) is not None:
+            data[name] = [list(map(float, row)) for row in rows]
     return data

@@ -1,0 +1,6 @@
+"""Maps as Nav2 keeps them: map_server's files, and occupancy grids."""
+
+from irg_planner.io.maps.files import read_grid, read_map, write_map
+from irg_planner.io.maps.grid import Grid, floor_map, grid_from_message
+
+__all__ = ["Grid", "floor_map", "grid_from_message", "read_grid", "read_map", "write_map"]
