@@ -1,13 +1,14 @@
 # The robot as the planner sees it. In a goal, a field that keeps its default value takes the
 # planner node's parameter agent.<field>. In a Tour, every field that applies is filled in.
 
-# point, dubins or arm.
+# point, diff_drive, dubins or arm.
 string type
 
-# The configuration when the tour starts. point: x, y. dubins: x, y, heading. arm: seven angles.
+# The configuration when the tour starts. point: x, y. dubins and diff_drive: x, y, heading.
+# arm: seven angles.
 float64[] start
 
-# point: the speed limit in m/s.
+# point: the speed limit in m/s. diff_drive: each wheel's.
 float64 max_speed
 
 # point: the seconds that each moving leg spends turning first. -1: use the parameter.
@@ -16,7 +17,7 @@ float64 rotation_time -1.0
 # dubins: the allowed speeds in m/s.
 float64[] speeds
 
-# dubins: the turn rate limit in rad/s.
+# dubins and diff_drive: the turn rate limit in rad/s.
 float64 max_turn_rate
 
 # arm: iiwa7 or iiwa14.
@@ -42,3 +43,12 @@ float64[<=1] floor_height
 
 # arm, optional: balls that no leg enters. One that holds the start is shrunk to leave it out.
 KeepOut[] keep_out
+
+# diff_drive: each wheel's acceleration limit in m/s^2.
+float64 max_acceleration
+
+# diff_drive: the metres between the wheels.
+float64 wheel_separation
+
+# diff_drive: the forward speed when the tour starts, in m/s.
+float64 start_speed

@@ -25,6 +25,7 @@ uint16 EMERGENCY_STOP=305
 uint16 COLLISION=306          # The arm's path collides with the planning scene.
 uint16 CONTROLLER_FAILED=307  # MoveIt or the trajectory controller refused or gave up.
 uint16 CLIENT_LOST=308        # The heartbeat of a supervised goal stopped.
+uint16 BLOCKED=309            # Something in the robot's way did not move.
 
 # Missions
 uint16 PLANNER_LOST=400   # The planner node is absent or stopped answering.

@@ -32,3 +32,6 @@ string objective
 
 # A configuration to finish at, in place of return_to_start. Empty: none.
 float64[] end
+
+# The walls to keep clear of. By default the node's own map, if it has one.
+FloorMap map

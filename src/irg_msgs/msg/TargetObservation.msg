@@ -20,3 +20,4 @@ builtin_interfaces/Time closes
 float64 priority
 float64 dwell
 float64 prize 1.0
+float64 keep_clear

@@ -40,3 +40,7 @@ float64 dwell
 
 # Where targets may be skipped, the sum of prizes is maximised within each priority.
 float64 prize 1.0
+
+# The metres that the agent's centre keeps from the target's, for as long as its track is known,
+# visited or not. 0: the target is no obstacle.
+float64 keep_clear

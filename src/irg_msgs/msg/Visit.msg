@@ -6,7 +6,7 @@ string target_id
 # When the agent must be here.
 builtin_interfaces/Time stamp
 
-# point: x, y. dubins: x, y, heading. arm: seven joint angles.
+# point: x, y. dubins and diff_drive: x, y, heading. arm: seven joint angles.
 float64[] configuration
 
 # dubins: the speed of the leg that ends here, in m/s.
@@ -18,3 +18,11 @@ float64[] segment_lengths
 
 # The configuration when the target's dwell ends. It begins at `stamp`. Empty: there is no dwell.
 float64[] departure
+
+# point: the corners of the leg that ends here, as time, x, y, time, x, y and so on. The velocity is
+# constant between each two. Times are seconds after `stamp`, so none is above 0. Empty: straight.
+float64[] waypoints
+
+# diff_drive: the leg that ends here, as time, forward speed, turn rate, time and so on, each
+# changing linearly to the next. Times are as in `waypoints`.
+float64[] profile

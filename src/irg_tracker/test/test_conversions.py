@@ -1,8 +1,10 @@
 """The model through real messages and their bytes."""
 
+import dataclasses
 import math
 import re
 
+import numpy as np
 import pytest
 
 pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
@@ -11,11 +13,21 @@ from geometry_msgs.msg import Point
 from irg_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 
-from irg_planner import InputError, PointAgent, Scenario, Target, Tour, Track, Visit
+from irg_planner import (
+    DiffDriveAgent,
+    FloorMap,
+    InputError,
+    PointAgent,
+    Scenario,
+    Target,
+    Tour,
+    Track,
+    Visit,
+)
 from irg_planner.io.bag_decoder import Decoder, encode
 from irg_planner.io.bag_types import OWN_TYPES, released_typestores
 from irg_planner.io.ros_messages import StampedTour, scenario_from_messages, tour_from_message
-from irg_planner.ros.conversions import agent_message, tour_message
+from irg_planner.ros.conversions import agent_message, map_message, tour_message
 from irg_planner.ros.markers import markers_message, path_message
 
 AGENT = PointAgent((0, 0), 1.0)
@@ -61,6 +73,41 @@ def test_figures_that_are_both_zero_are_not_stated():
     assert tour_from_message(message).tour.length == 0
     message.finish = 0.0
     assert tour_from_message(message).tour.length is None
+
+
+ROOM = FloorMap(np.arange(35).reshape(5, 7) % 3 == 0, 0.05, (-1.5, 2), 0.3, may_leave_wall=True)
+ROWS = ((0.0, 0.25, 0.0), (0.5, 0.5, -1.0), (2.0, 0.125, 0.0))
+
+
+@pytest.mark.parametrize(
+    ("agent", "leg"),
+    [(AGENT, "waypoints"), (DiffDriveAgent((0, 0, 1), 0.3, 0.9, 1.9, 0.233, 0.25), "profile")],
+)
+def test_a_tour_holds_its_map_its_bodies_and_its_legs(agent, leg):
+    scenario = Scenario(agent, [dataclasses.replace(CART, keep_clear=0.125)], map=ROOM)
+    tour = Tour((Visit("cart", 2.0, agent.start, **{leg: ROWS}),), 1.0)
+    stamped = StampedTour(scenario, tour, JOB.epoch, "map")
+    data = serialize_message(tour_message(stamped))
+    assert tour_from_message(deserialize_message(data, msg.Tour)) == stamped
+    assert tour_from_message(Decoder().decode(data, OWN_TYPES + "Tour")) == stamped
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"width": 9}, "map: cells must unpack to 6 bytes"),
+        ({"width": 1}, "map: cells must unpack to 1 bytes"),
+        ({"height": 4_000_000_000}, "the limit is 25,000,000"),
+        ({"cells": [1, 2, 3]}, "map: cells is not zlib data"),
+        ({"resolution": 0.0}, "map.resolution must be above 0"),
+    ],
+)
+def test_a_malformed_map_is_refused(change, words):
+    message = map_message(ROOM)
+    for field, value in change.items():
+        setattr(message, field, value)
+    with pytest.raises(InputError, match=words):
+        scenario_of({"map": message})
 
 
 def test_default_messages_ask_for_nothing_new():

@@ -8,11 +8,13 @@ An `epoch` is the stamp, in nanoseconds, that becomes time 0.
 from dataclasses import dataclass
 from typing import Any
 
+from irg_planner.io.maps.packing import map_from_message
 from irg_planner.io.messages import brief, naming
 from irg_planner.model import (
     Agent,
     ArmAgent,
     Bounds,
+    DiffDriveAgent,
     DubinsAgent,
     InputError,
     KeepOut,
@@ -84,6 +86,7 @@ def _target(message: Any, place: int, offset: float, spatial: bool) -> Target:
         windows,
         getattr(message, "dwell", 0.0),
         getattr(message, "prize", 1.0),
+        getattr(message, "keep_clear", 0.0),
     )
 
 
@@ -122,8 +125,13 @@ def agent_from_message(message: Any) -> Agent:
         return PointAgent(start, message.max_speed, message.rotation_time)
     if message.type == "dubins":
         return DubinsAgent(start, tuple(message.speeds), message.max_turn_rate)
+    if message.type == "diff_drive":
+        limits = message.max_speed, message.max_acceleration, message.max_turn_rate
+        return DiffDriveAgent(start, *limits, message.wheel_separation, message.start_speed)
     if message.type != "arm":
-        raise InputError(f"agent.type must be point, dubins or arm, not {brief(message.type)}")
+        raise InputError(
+            f"agent.type must be point, diff_drive, dubins or arm, not {brief(message.type)}"
+        )
     return ArmAgent(
         start,
         message.model,
@@ -171,6 +179,7 @@ def scenario_from_messages(targets: Any, agent: Any, options: Any, epoch: int) -
         bounds=bounds_from_message(options.bounds),
         objective=getattr(options, "objective", "") or "length",
         end=tuple(getattr(options, "end", ())) or None,
+        map=map_from_message(getattr(options, "map", None)),
     )
 
 
@@ -199,18 +208,31 @@ def _stated(message: Any, field: str) -> float | None:
 
 
 def _visit(message: Any, epoch: int) -> Visit:
+    time = seconds_since(epoch, message.stamp)
     with naming(f"the visit to target {brief(message.target_id)}"):
         configuration = vector("configuration", message.configuration)
         departure = vector("departure", getattr(message, "departure", ())) or None
+        waypoints, profile = (_timed_rows(message, name, time) for name in ("waypoints", "profile"))
     is_dubins = message.speed > 0
     return Visit(
         message.target_id or None,
-        seconds_since(epoch, message.stamp),
+        time,
         configuration,
         speed=float(message.speed) if is_dubins else None,
         segments=_pairs(message.segment_curvatures, message.segment_lengths) if is_dubins else None,
         departure=departure,
+        waypoints=waypoints,
+        profile=profile,
     )
+
+
+def _timed_rows(message: Any, field: str, time: float) -> tuple[Any, ...] | None:
+    """Rows of three, whose first values count from the visit's `time`."""
+    values = vector(field, getattr(message, field, ()))
+    if len(values) % 3:
+        raise InputError(f"{field} must hold rows of three, but has {len(values)} values")
+    times = (time + offset for offset in values[::3])
+    return tuple(zip(times, values[1::3], values[2::3], strict=True)) or None
 
 
 def _pairs(firsts: Any, seconds: Any) -> tuple[tuple[float, float], ...]:

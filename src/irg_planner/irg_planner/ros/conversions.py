@@ -1,5 +1,6 @@
 """Writes the model as irg_msgs messages. `irg_planner.io.ros_messages` reads them."""
 
+import array
 from collections.abc import Iterable, Mapping, Sequence
 
 from builtin_interfaces.msg import Time
@@ -7,11 +8,14 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 from irg_msgs import msg
 from std_msgs.msg import Header
 
+from irg_planner.io.maps.packing import packed_cells
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import (
     Agent,
     ArmAgent,
+    DiffDriveAgent,
     DubinsAgent,
+    FloorMap,
     InputError,
     KeepOut,
     PointAgent,
@@ -79,6 +83,7 @@ def _track(target: Target, margin: float) -> msg.TargetTrack:
         windows=[time for window in target.windows or () for time in window],
         dwell=target.dwell,
         prize=target.prize,
+        keep_clear=target.keep_clear,
     )
 
 
@@ -88,6 +93,10 @@ def agent_message(agent: Agent) -> msg.Agent:
         message.max_speed, message.rotation_time = agent.max_speed, agent.rotation_time
     elif isinstance(agent, DubinsAgent):
         message.speeds, message.max_turn_rate = agent.speeds, agent.max_turn_rate
+    elif isinstance(agent, DiffDriveAgent):
+        message.max_speed, message.max_acceleration = agent.max_speed, agent.max_acceleration
+        message.max_turn_rate, message.start_speed = agent.max_turn_rate, agent.start_speed
+        message.wheel_separation = agent.wheel_separation
     elif isinstance(agent, ArmAgent):
         message.model, message.max_joint_speeds = agent.model, agent.max_joint_speeds
         message.max_joint_accelerations = agent.max_joint_accelerations or ()
@@ -106,6 +115,23 @@ def _optional_pose(transform: Transform | None) -> list[Pose]:
     return [] if transform is None else [pose_message(transform.position, transform.orientation)]
 
 
+def map_message(floor: FloorMap | None) -> msg.FloorMap:
+    """The cells themselves, so that the message means the same on any machine and in a bag."""
+    if floor is None:
+        return msg.FloorMap()
+    (height, width), (x, y) = floor.blocked.shape, floor.origin
+    return msg.FloorMap(
+        clearance=floor.clearance,
+        may_leave_wall=floor.may_leave_wall,
+        resolution=floor.resolution,
+        origin_x=x,
+        origin_y=y,
+        width=width,
+        height=height,
+        cells=array.array("B", packed_cells(floor)),
+    )
+
+
 def options_message(scenario: Scenario, epoch: int) -> msg.PlanOptions:
     """The options that describe the problem. Those of the search keep their defaults."""
     bounds, deadline = scenario.bounds, scenario.return_by
@@ -116,6 +142,7 @@ def options_message(scenario: Scenario, epoch: int) -> msg.PlanOptions:
         bounds=[] if bounds is None else [*bounds.lower, *bounds.upper],
         objective=scenario.objective,
         end=scenario.end or (),
+        map=map_message(scenario.map),
     )
 
 
@@ -129,7 +156,13 @@ def visit_message(visit: Visit, epoch: int) -> msg.Visit:
         segment_curvatures=[float(curvature) for curvature, _ in segments],
         segment_lengths=[float(length) for _, length in segments],
         departure=list(map(float, visit.departure or ())),
+        waypoints=_flat_rows(visit.waypoints or (), visit.time),
+        profile=_flat_rows(visit.profile or (), visit.time),
     )
+
+
+def _flat_rows(rows: Iterable[Sequence[float]], zero: float) -> list[float]:
+    return [float(value) for time, *rest in rows for value in (time - zero, *rest)]
 
 
 def tour_message(stamped: StampedTour, margins: Mapping[str, float] | None = None) -> msg.Tour:

@@ -26,10 +26,9 @@ def map_from_dict(data: Any, folder: Path) -> FloorMap:
     clearance = non_negative("map.clearance", entry.clearance)
     if not entry.file:
         raise InputError("map.file must name a file")
+    file = entry.file if entry.file.startswith("~/") else folder / entry.file
     with naming("map.file"):
-        floor = read_map(
-            Path(entry.file) if entry.file[:2] == "~/" else folder / entry.file, clearance
-        )
+        floor = read_map(file, clearance)
     return dataclasses.replace(floor, may_leave_wall=entry.may_leave_wall)
 
 
