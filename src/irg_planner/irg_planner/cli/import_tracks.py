@@ -9,13 +9,7 @@ from irg_planner.cli.options import check_outputs, note
 if TYPE_CHECKING:
     from irg_planner.model import Agent
 
-_AGENT_FIELDS = "start max_speed rotation_time speeds max_turn_rate model max_joint_speeds"
 _SCENARIO_FIELDS = "allow_skips return_to_start return_by end objective"
-_DEFAULTS: dict[str, dict[str, Any]] = {
-    "point": {"start": [0.0, 0.0], "max_speed": 0.306},
-    "dubins": {"start": [0.0, 0.0, 0.0]},
-    "arm": {"model": "iiwa7"},
-}
 
 
 def _numbers(_context: object, _option: object, text: str | None) -> list[float] | None:
@@ -43,13 +37,15 @@ def _windows(_context: object, _option: object, texts: tuple[str, ...]) -> objec
 @click.command("import")
 @click.argument("tracks_path", metavar="TRACKS")
 @click.option("-o", "--output", required=True, metavar="SCENARIO", help="A .json or .yaml file.")
-@click.option("--agent", type=click.Choice(list(_DEFAULTS)), help="point by default.")
+@click.option("--agent", metavar="TYPE", help="point (the default), diff_drive, dubins or arm.")
 @click.option("--agent-from", metavar="SCENARIO", help="Copy a scenario's agent; options amend it.")
 @click.option("--start", callback=_numbers, metavar="X,Y,...", help="The agent at time 0.")
-@click.option("--max-speed", type=float, metavar="M/S", help="Point: the speed limit.")
+@click.option("--max-speed", type=float, metavar="M/S", help="Point, diff_drive: the speed limit.")
 @click.option("--rotation-time", type=float, metavar="S", help="Point: the turn before each leg.")
 @click.option("--speeds", callback=_numbers, metavar="M/S,...", help="Dubins: the allowed speeds.")
-@click.option("--max-turn-rate", type=float, metavar="RAD/S", help="Dubins: the turn rate limit.")
+@click.option("--max-turn-rate", type=float, metavar="RAD/S", help="Dubins, diff_drive: its limit.")
+@click.option("--max-acceleration", type=float, metavar="M/S²", help="diff_drive: of each wheel.")
+@click.option("--wheel-separation", type=float, metavar="M", help="diff_drive: between its wheels.")
 @click.option("--model", metavar="NAME", help="Arm: iiwa7 or iiwa14.")
 @click.option("--max-joint-speeds", callback=_numbers, metavar="RAD/S,...", help="Arm: 7 limits.")
 @click.option("--radius", default=0.0, metavar="M", help="For targets that have none of their own.")
@@ -128,10 +124,12 @@ def import_tracks(
     from irg_planner.io.importing.request import Request
     from irg_planner.io.importing.scenario import import_scenario
     from irg_planner.io.importing.summary import summarise
+    from irg_planner.model.agent_kinds import AGENTS, fields_of
     from irg_planner.model.validation import vector
 
     keys = {name: options.pop(name) for name in _SCENARIO_FIELDS.split()}
-    fields = {name: options.pop(name) for name in _AGENT_FIELDS.split()}
+    names = {field.name for kind in AGENTS.values() for field in fields_of(kind)}
+    fields = {name: options.pop(name) for name in list(options) if name in names}
     given = {name: value for name, value in fields.items() if value is not None}
     request = Request(origin=None if origin is None else vector("--origin", origin, 2), **options)
     chosen = _agent(agent, agent_from, given, request.notes)
@@ -151,11 +149,16 @@ def _agent(
     kind: str | None, source: str | None, given: dict[str, Any], notes: list[str]
 ) -> "Agent":
     from irg_planner.io import read_scenario
+    from irg_planner.io.agent_section import agent_from_dict, agent_to_dict
     from irg_planner.io.messages import naming
-    from irg_planner.io.scenario_file import agent_from_dict, agent_to_dict
+    from irg_planner.model.agent_kinds import AGENTS, traits_of
 
+    if kind not in (None, *AGENTS):
+        raise click.BadParameter(
+            f"{kind!r} is not one of {', '.join(AGENTS)}", None, None, "--agent"
+        )
     if source is None:
-        fields = {"type": kind or "point", **_DEFAULTS[kind or "point"]}
+        fields = {"type": kind or "point", **traits_of(AGENTS[kind or "point"]).usual}
         if assumed := [name for name in fields if name not in ("type", *given)]:
             listing = ", ".join(f"{name} {fields[name]}" for name in assumed)
             notes.append(f"the agent has the default {listing}")

@@ -5,12 +5,13 @@ import numpy as np
 from irg_planner.agents import iiwa
 from irg_planner.agents.arm_motion import ArmMotion
 from irg_planner.model import ArmAgent, Scenario
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 
 def tool_poses(scenario: Scenario, configurations: Floats) -> tuple[Floats, Floats | None]:
     """The position of the part that meets targets, and its quaternion if that has to match."""
-    if not isinstance(scenario.agent, ArmAgent):
+    if not traits_of(scenario.agent).is_spatial:
         return configurations[:, :2], None
     positions, quaternions = ArmMotion(scenario).tool_poses(configurations)
     # q and -q are one orientation. Neighbours must agree in sign to be interpolated.
@@ -26,7 +27,7 @@ def skeleton(scenario: Scenario, configurations: Floats) -> Floats:
 
 def cost_space(scenario: Scenario, configurations: Floats) -> Floats:
     """The coordinates in which a path's length is measured."""
-    return configurations if isinstance(scenario.agent, ArmAgent) else configurations[:, :2]
+    return configurations if traits_of(scenario.agent).is_spatial else configurations[:, :2]
 
 
 def path_length(scenario: Scenario, configurations: Floats) -> float:

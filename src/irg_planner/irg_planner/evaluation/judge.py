@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from irg_planner.evaluation.approach import ARM_ANGLE_TOLERANCE as ARM_ANGLE_TOLERANCE
 from irg_planner.evaluation.approach import Poses, approaches, interpolate, longest_stay
 from irg_planner.evaluation.body import cost_space, path_length, tool_poses
-from irg_planner.model import ArmAgent, InputError, Scenario, Target, Tour
+from irg_planner.model import InputError, Scenario, Target, Tour
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import LARGEST_MAGNITUDE, Floats
 
 ARM_POSITION_TOLERANCE = 0.002
@@ -70,7 +71,7 @@ def judge(
     times, path = within_run(times, configurations)
     poses = Poses(times, *tool_poses(scenario, path))
     planned = {visit.target: visit.time for visit in tour.visits} if tour else {}
-    least = ARM_POSITION_TOLERANCE if isinstance(scenario.agent, ArmAgent) else 0.0
+    least = ARM_POSITION_TOLERANCE if traits_of(scenario.agent).is_spatial else 0.0
     outcomes = tuple(
         _outcome(target, poses, max(target.radius, least), planned.get(target.id))
         for target in scenario.targets

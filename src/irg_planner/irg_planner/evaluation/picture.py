@@ -13,7 +13,8 @@ from matplotlib.transforms import Bbox
 from irg_planner.evaluation.body import tool_poses
 from irg_planner.evaluation.scene import Scene, open_track_paths
 from irg_planner.evaluation.summary import has_prizes
-from irg_planner.model import ArmAgent, Scenario
+from irg_planner.model import Scenario
+from irg_planner.model.agent_kinds import traits_of
 
 _PLANNED, _EXECUTED, _DWELL = "#1f6feb", "#d9730d", "#9ec5fe"
 _STATUS_COLOURS = {
@@ -30,7 +31,7 @@ _LINE_HEIGHT = 8  # points
 
 def save_picture(scene: Scene, path: Path) -> None:
     """One view from above, and for an arm one from the side too."""
-    views = [(0, 1), (0, 2)] if isinstance(scene.scenario.agent, ArmAgent) else [(0, 1)]
+    views = [(0, 1), (0, 2)] if traits_of(scene.scenario.agent).is_spatial else [(0, 1)]
     figure = Figure(figsize=(5 + 4 * len(views), 6.5), dpi=120, layout="constrained")
     for place, view in enumerate(views, start=1):
         axes = figure.add_subplot(1, len(views), place)

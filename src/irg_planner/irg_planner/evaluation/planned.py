@@ -6,7 +6,8 @@ import numpy as np
 
 from irg_planner.agents.trajectory import sample_tour
 from irg_planner.evaluation.body import path_length
-from irg_planner.model import ArmAgent, PointAgent, Scenario, Tour
+from irg_planner.model import Scenario, Tour
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 _SAMPLES = 24_000
@@ -33,14 +34,14 @@ def planned_path(scenario: Scenario, tour: Tour, samples: int = _SAMPLES) -> Pat
     ends = np.union1d(departures, [stop.time for stop in tour.stops])
     steps = int(np.clip(samples // len(ends), 4, _MOST_SAMPLES_PER_STRETCH))
     times = np.union1d(ends, np.linspace(ends[:-1], ends[1:], steps, endpoint=False))
-    if isinstance(scenario.agent, PointAgent):
-        times = np.union1d(times, np.minimum(departures + scenario.agent.rotation_time, ends[-1]))
+    turning = getattr(scenario.agent, "rotation_time", 0.0)
+    times = np.union1d(times, np.minimum(departures + turning, ends[-1]))
     # A tour that is not valid may have a leg of next to no duration, and so of infinite speed.
     with np.errstate(all="ignore"):
         rows = sample_tour(scenario, tour, times)[0]
         kept = np.isfinite(rows).all(axis=1)
         # An arm's tool moves on a curve even while its joints move straight.
-        if not isinstance(scenario.agent, ArmAgent):
+        if not traits_of(scenario.agent).is_spatial:
             kept &= np.isin(times, ends) | _bends(times, rows)
     return Path(np.append(0.0, times[kept]), np.vstack([scenario.agent.start, rows[kept]]))
 

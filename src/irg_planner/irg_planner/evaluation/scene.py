@@ -14,7 +14,8 @@ from irg_planner.evaluation.planned import Path as Path
 from irg_planner.evaluation.planned import planned_path as planned_path
 from irg_planner.evaluation.summary import length_unit, run_figures, tour_figures
 from irg_planner.io.messages import naming
-from irg_planner.model import DubinsAgent, InputError, Scenario, Target, Tour
+from irg_planner.model import InputError, Scenario, Target, Tour
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats, finite_array, finite_number, positive, vector
 
 
@@ -102,7 +103,7 @@ def check_drawable(scenario: Scenario, tour: Tour) -> None:
     known, clock = {None, *(target.id for target in scenario.targets)}, 0.0
     finite_number("the tour's cost", tour.cost)
     finite_array("the tour's trace", tour.trace or np.empty((0, 2)), 2)
-    is_car = isinstance(scenario.agent, DubinsAgent)
+    leg_fields = traits_of(scenario.agent).leg_fields
     for stop in tour.stops:
         with naming(f"cannot draw {describe(stop)}"):
             if stop.target not in known:
@@ -112,9 +113,12 @@ def check_drawable(scenario: Scenario, tour: Tour) -> None:
                 vector("departure", stop.departure, len(scenario.agent.start))
             if finite_number("time", stop.time) < clock:
                 raise InputError("time runs backwards")
-            if is_car:
+            if "speed" in leg_fields:
                 positive("speed", stop.speed)
-                finite_array("segments", stop.segments or np.empty((0, 2)), 2)
+            if "profile" in leg_fields and not stop.profile:
+                raise InputError("profile is missing")
+            for name in {"segments", "profile"}.intersection(leg_fields):
+                finite_array(name, getattr(stop, name) or np.empty((0, 2)), 2)
         clock = stop.time
 
 

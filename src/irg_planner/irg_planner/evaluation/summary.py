@@ -2,12 +2,13 @@
 
 from irg_planner.evaluation.judge import Verdict
 from irg_planner.evaluation.planned import planned_finish, planned_length, planned_prize
-from irg_planner.model import ArmAgent, Scenario, Tour
+from irg_planner.model import Scenario, Tour
+from irg_planner.model.agent_kinds import traits_of
 
 
 def length_unit(scenario: Scenario) -> str:
     """That of a path's length."""
-    return "rad" if isinstance(scenario.agent, ArmAgent) else "m"
+    return "rad" if traits_of(scenario.agent).is_spatial else "m"
 
 
 def cost_unit(scenario: Scenario) -> str:

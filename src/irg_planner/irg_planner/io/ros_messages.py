@@ -12,13 +12,9 @@ from irg_planner.io.maps.packing import map_from_message
 from irg_planner.io.messages import brief, naming
 from irg_planner.model import (
     Agent,
-    ArmAgent,
     Bounds,
-    DiffDriveAgent,
-    DubinsAgent,
     InputError,
     KeepOut,
-    PointAgent,
     Scenario,
     Skip,
     Target,
@@ -27,6 +23,7 @@ from irg_planner.model import (
     Transform,
     Visit,
 )
+from irg_planner.model.agent_kinds import AGENTS, AgentField, fields_of, traits_of
 from irg_planner.model.target import INTERPOLATIONS
 from irg_planner.model.validation import MAX_TARGETS, finite_array, finite_number, vector
 from irg_planner.model.windows import Interval, checked_window, checked_windows
@@ -120,29 +117,30 @@ def quaternion_from_message(quaternion: Any) -> tuple[float, float, float, float
 
 def agent_from_message(message: Any) -> Agent:
     """Read an Agent in which every field that applies is filled in."""
-    start = tuple(message.start)
-    if message.type == "point":
-        return PointAgent(start, message.max_speed, message.rotation_time)
-    if message.type == "dubins":
-        return DubinsAgent(start, tuple(message.speeds), message.max_turn_rate)
-    if message.type == "diff_drive":
-        limits = message.max_speed, message.max_acceleration, message.max_turn_rate
-        return DiffDriveAgent(start, *limits, message.wheel_separation, message.start_speed)
-    if message.type != "arm":
-        raise InputError(
-            f"agent.type must be point, diff_drive, dubins or arm, not {brief(message.type)}"
-        )
-    return ArmAgent(
-        start,
-        message.model,
-        tuple(message.max_joint_speeds),
-        tuple(message.max_joint_accelerations) or None,
-        message.joint_limit_margin,
-        tool=_transform("agent.tool", message.tool),
-        base=_transform("agent.base", message.base),
-        floor_height=next(iter(message.floor_height), None),
-        keep_out=keep_out_from_messages(getattr(message, "keep_out", ())),
-    )
+    kind = agent_kind(message.type)
+    fields = (field for field in fields_of(kind) if hasattr(message, field.name))
+    return kind(**{each.name: _agent_value(each, getattr(message, each.name)) for each in fields})
+
+
+def agent_kind(name: str) -> type[Agent]:
+    """The description of the agent that a message names."""
+    if name not in AGENTS:
+        *others, last = AGENTS
+        raise InputError(f"agent.type must be {', '.join(others)} or {last}, not {brief(name)}")
+    return AGENTS[name]
+
+
+def _agent_value(field: AgentField, value: Any) -> Any:
+    """A message holds an optional value as a list, which is empty for none."""
+    if field.is_optional and not len(value):
+        return None
+    if field.shape is Transform:
+        return _transform(f"agent.{field.name}", value[0])
+    if field.shape == tuple[KeepOut, ...]:
+        return keep_out_from_messages(value)
+    if field.shape in (float, str):
+        return value[0] if field.is_optional else value
+    return tuple(value)
 
 
 def keep_out_from_messages(messages: Any) -> tuple[KeepOut, ...]:
@@ -150,11 +148,8 @@ def keep_out_from_messages(messages: Any) -> tuple[KeepOut, ...]:
         return tuple(KeepOut(tuple(ball.configuration), ball.radius) for ball in messages)
 
 
-def _transform(field: str, poses: Any) -> Transform | None:
-    if not len(poses):
-        return None
+def _transform(field: str, pose: Any) -> Transform:
     with naming(field):
-        pose = poses[0]
         return Transform(
             point_from_message(pose.position), quaternion_from_message(pose.orientation)
         )
@@ -172,7 +167,7 @@ def scenario_from_messages(targets: Any, agent: Any, options: Any, epoch: int) -
     has_deadline = nanoseconds(options.return_by) != 0
     return Scenario(
         agent_from_message(agent),
-        targets_from_message(targets, epoch, spatial=agent.type == "arm"),
+        targets_from_message(targets, epoch, traits_of(agent_kind(agent.type)).is_spatial),
         return_to_start=bool(options.return_to_start),
         return_by=seconds_since(epoch, options.return_by) if has_deadline else None,
         allow_skips=bool(options.allow_skips),

@@ -10,74 +10,20 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from irg_planner.io import atomic
+from irg_planner.io.agent_section import agent_from_dict as agent_from_dict
+from irg_planner.io.agent_section import agent_to_dict as agent_to_dict
+from irg_planner.io.agent_section import plain
 from irg_planner.io.document import read_document, write_document
 from irg_planner.io.maps.reference import filed, map_from_dict, map_to_dict
-from irg_planner.io.messages import PathLike, brief, naming, suggestion
-from irg_planner.io.schema import Id, Numbers, Rows, Section, parse, require_format, require_mapping
-from irg_planner.model import (
-    Agent,
-    ArmAgent,
-    Bounds,
-    DiffDriveAgent,
-    DubinsAgent,
-    InputError,
-    KeepOut,
-    PointAgent,
-    Scenario,
-    Target,
-    Track,
-    Transform,
-)
+from irg_planner.io.messages import PathLike, naming
+from irg_planner.io.schema import Id, Numbers, Rows, Section, parse, require_format
+from irg_planner.model import Bounds, InputError, Scenario, Target, Track
 from irg_planner.model.memory import bulk_allocation
 from irg_planner.model.validation import MAX_TARGETS, MAX_TRACK_SAMPLES
 
 FORMAT = "irg-scenario/1"
 
 _Window = Annotated[list[float | None], Field(fail_fast=True)]
-
-
-class _Agent(Section):
-    type: str
-    start: Numbers
-
-
-class _Point(_Agent):
-    max_speed: float
-    rotation_time: float = 0.0
-
-
-class _Dubins(_Agent):
-    speeds: Numbers
-    max_turn_rate: float
-
-
-class _DiffDrive(_Agent):
-    max_speed: float
-    max_acceleration: float
-    max_turn_rate: float
-    wheel_separation: float
-    start_speed: float = 0.0
-
-
-class _Arm(_Agent):
-    model: str
-    max_joint_speeds: Numbers
-    max_joint_accelerations: Numbers | None = None
-    joint_limit_margin: float = 0.0
-    tool: Any = None
-    base: Any = None
-    floor_height: float | None = None
-    keep_out: list[Any] | None = None
-
-
-class _KeepOut(Section):
-    configuration: Numbers
-    radius: float
-
-
-class _Transform(Section):
-    position: Numbers | None = None
-    orientation: Numbers | None = None
 
 
 class _Bounds(Section):
@@ -115,14 +61,6 @@ class _Scenario(Section):
     bounds: Any = None
     map: Any = None
     targets: list[Any]
-
-
-_AGENTS: dict[str, tuple[type[Section], type[Agent]]] = {
-    "point": (_Point, PointAgent),
-    "diff_drive": (_DiffDrive, DiffDriveAgent),
-    "dubins": (_Dubins, DubinsAgent),
-    "arm": (_Arm, ArmAgent),
-}
 
 
 def read_scenario(path: PathLike) -> Scenario:
@@ -176,37 +114,14 @@ def scenario_to_dict(scenario: Scenario, folder: PathLike | None = None) -> dict
         "agent": agent_to_dict(scenario.agent),
         "objective": None if scenario.objective == "length" else scenario.objective,
         "return_to_start": scenario.return_to_start,
-        "end": _plain(scenario.end),
+        "end": plain(scenario.end),
         "return_by": scenario.return_by,
         "allow_skips": scenario.allow_skips,
-        "bounds": _plain(scenario.bounds),
+        "bounds": plain(scenario.bounds),
         "map": None if scenario.map is None else map_to_dict(scenario.map, home),
         "targets": [_target_to_dict(target) for target in scenario.targets],
     }
     return {key: value for key, value in data.items() if value is not None}
-
-
-def agent_to_dict(agent: Agent) -> dict[str, Any]:
-    return {"type": agent.type, **_plain(agent)}
-
-
-def agent_from_dict(data: Any) -> Agent:
-    require_mapping(data, "agent")
-    kind = data.get("type")
-    if not isinstance(kind, str) or kind not in _AGENTS:
-        raise InputError(f"agent.type is {brief(kind)}; {suggestion(brief(kind), _AGENTS)}")
-    section, agent = _AGENTS[kind]
-    fields = {key: value for key, value in parse(section, data, "agent") if key != "type"}
-    for key in ("tool", "base"):
-        if fields.get(key) is not None:
-            given = parse(_Transform, fields[key], f"agent.{key}")
-            with naming(f"agent.{key}"):
-                fields[key] = Transform(**given.model_dump(exclude_none=True))
-    for index, entry in enumerate(fields.get("keep_out") or ()):
-        ball = parse(_KeepOut, entry, f"agent.keep_out[{index}]")
-        with naming(f"agent.keep_out[{index}]"):
-            fields["keep_out"][index] = KeepOut(**dict(ball))
-    return agent(**fields)
 
 
 def _check_size(targets: list[Any]) -> None:
@@ -260,9 +175,3 @@ def _target_to_dict(target: Target) -> dict[str, Any]:
     }
     lists = {key: rows.tolist() for key, rows in arrays.items() if rows is not None and len(rows)}
     return {**data, "track": {"interpolation": track.interpolation, **lists}}
-
-
-def _plain(value: Any) -> Any:
-    if dataclasses.is_dataclass(value):
-        return {key: _plain(item) for key, item in vars(value).items() if item is not None}
-    return list(map(_plain, value)) if isinstance(value, tuple) else value

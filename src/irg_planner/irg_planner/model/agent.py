@@ -1,7 +1,8 @@
 """The agents as users describe them. Each is at `start` at time 0."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 from irg_planner.model.errors import InputError
 from irg_planner.model.validation import (
@@ -20,10 +21,29 @@ MAX_KEEP_OUT = 1000
 
 
 @dataclass(frozen=True)
+class Traits:
+    """What sets an agent apart, for the code that serves them all."""
+
+    configuration_size: int = 2
+    is_spatial: bool = False
+    """Whether joints carry a tool to poses in space. If not, a configuration begins with x, y."""
+    is_base: bool = False
+    """Whether it is a mobile base that can stand still, and has a `max_speed`."""
+    leg_fields: tuple[str, ...] = ()
+    """The fields of a `Visit` without which its leg is not known."""
+    speed_limits: tuple[str, ...] = ()
+    acceleration_limits: tuple[str, ...] = ()
+    """The limits of which a robot's plans keep a reserve, and which a run can measure."""
+    usual: Mapping[str, Any] = field(default_factory=dict)
+    """The values that `irg import` assumes."""
+
+
+@dataclass(frozen=True)
 class PointAgent:
     """Drives straight between visits. Each leg that moves first spends `rotation_time` turning."""
 
     type: ClassVar[str] = "point"
+    traits: ClassVar[Traits] = Traits(is_base=True, usual={"start": [0.0, 0.0], "max_speed": 0.306})
     start: tuple[float, ...]
     max_speed: float
     rotation_time: float = 0.0
@@ -42,6 +62,9 @@ class DubinsAgent:
     """A car that cannot stop, and keeps one of `speeds` for a whole leg."""
 
     type: ClassVar[str] = "dubins"
+    traits: ClassVar[Traits] = Traits(
+        3, leg_fields=("speed", "segments"), usual={"start": [0.0] * 3}
+    )
     start: tuple[float, ...]
     speeds: tuple[float, ...]
     max_turn_rate: float
@@ -66,6 +89,20 @@ class DiffDriveAgent:
     """
 
     type: ClassVar[str] = "diff_drive"
+    traits: ClassVar[Traits] = Traits(
+        3,
+        is_base=True,
+        leg_fields=("profile",),
+        speed_limits=("max_speed", "max_turn_rate"),
+        acceleration_limits=("max_acceleration",),
+        usual={
+            "start": [0.0] * 3,
+            "max_speed": 0.306,
+            "max_acceleration": 0.9,
+            "max_turn_rate": 1.9,
+            "wheel_separation": 0.233,
+        },
+    )
     start: tuple[float, ...]
     max_speed: float
     max_acceleration: float
@@ -128,6 +165,7 @@ class ArmAgent:
     """
 
     type: ClassVar[str] = "arm"
+    traits: ClassVar[Traits] = Traits(7, is_spatial=True, usual={"model": "iiwa7"})
     start: tuple[float, ...]
     model: str
     max_joint_speeds: tuple[float, ...]
@@ -157,4 +195,5 @@ class ArmAgent:
             raise InputError(f"agent.keep_out has {count:,}; the limit is {MAX_KEEP_OUT:,}")
 
 
+# The one list of agents: files, messages and parameters take theirs from it.
 Agent = PointAgent | DubinsAgent | ArmAgent | DiffDriveAgent

@@ -2,6 +2,7 @@
 
 import array
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, Quaternion
@@ -12,18 +13,15 @@ from irg_planner.io.maps.packing import packed_cells
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import (
     Agent,
-    ArmAgent,
-    DiffDriveAgent,
-    DubinsAgent,
     FloorMap,
     InputError,
     KeepOut,
-    PointAgent,
     Scenario,
     Target,
     Transform,
     Visit,
 )
+from irg_planner.model.agent_kinds import AgentField, fields_of
 from irg_planner.model.target import INTERPOLATIONS
 
 _UNSTATED = -1.0
@@ -88,31 +86,24 @@ def _track(target: Target, margin: float) -> msg.TargetTrack:
 
 
 def agent_message(agent: Agent) -> msg.Agent:
-    message = msg.Agent(type=agent.type, start=agent.start)
-    if isinstance(agent, PointAgent):
-        message.max_speed, message.rotation_time = agent.max_speed, agent.rotation_time
-    elif isinstance(agent, DubinsAgent):
-        message.speeds, message.max_turn_rate = agent.speeds, agent.max_turn_rate
-    elif isinstance(agent, DiffDriveAgent):
-        message.max_speed, message.max_acceleration = agent.max_speed, agent.max_acceleration
-        message.max_turn_rate, message.start_speed = agent.max_turn_rate, agent.start_speed
-        message.wheel_separation = agent.wheel_separation
-    elif isinstance(agent, ArmAgent):
-        message.model, message.max_joint_speeds = agent.model, agent.max_joint_speeds
-        message.max_joint_accelerations = agent.max_joint_accelerations or ()
-        message.joint_limit_margin = agent.joint_limit_margin
-        message.tool, message.base = _optional_pose(agent.tool), _optional_pose(agent.base)
-        message.floor_height = [] if agent.floor_height is None else [agent.floor_height]
-        message.keep_out = keep_out_messages(agent.keep_out or ())
-    return message
+    """The message has a field of the same name for each of the agent's."""
+    fields = fields_of(type(agent))
+    values = {each.name: _agent_value(each, getattr(agent, each.name)) for each in fields}
+    return msg.Agent(type=agent.type, **values)
+
+
+def _agent_value(field: AgentField, value: Any) -> Any:
+    if value is None:
+        return []
+    if field.shape is Transform:
+        return [pose_message(value.position, value.orientation)]
+    if field.shape == tuple[KeepOut, ...]:
+        return keep_out_messages(value)
+    return [value] if field.is_optional and field.shape in (float, str) else value
 
 
 def keep_out_messages(balls: Iterable[KeepOut]) -> list[msg.KeepOut]:
     return [msg.KeepOut(configuration=ball.configuration, radius=ball.radius) for ball in balls]
-
-
-def _optional_pose(transform: Transform | None) -> list[Pose]:
-    return [] if transform is None else [pose_message(transform.position, transform.orientation)]
 
 
 def map_message(floor: FloorMap | None) -> msg.FloorMap:

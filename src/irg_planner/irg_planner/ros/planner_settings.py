@@ -1,27 +1,32 @@
 """The planner node's parameters, and how they fill in what a goal leaves out."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, fields
 
 from irg_msgs import msg
 
+from irg_planner.io.ros_messages import agent_kind
 from irg_planner.model import InputError
 from irg_planner.model.agent import ARM_MODELS
+from irg_planner.model.agent_kinds import AGENTS, traits_of
 from irg_planner.planners.registry import PLANNER_NAMES
 from irg_planner.ros.conversions import pose_message
 from irg_planner.ros.settings import setting
 from irg_planner.ros.shrink import Shrink
 
-AGENT_TYPES = ("point", "dubins", "arm")
+AGENT_TYPES = tuple(AGENTS)
 
 
 @dataclass(frozen=True)
 class AgentSettings:
     type: str = setting("point", "The kind of agent.", choices=AGENT_TYPES)
     start: tuple[float, ...] = setting((), "The start configuration. Empty: all zeros.")
-    max_speed: float = setting(1.0, "point: the speed limit (m/s).", 0.001, 1e4)
+    max_speed: float = setting(1.0, "point, diff_drive: the speed limit (m/s).", 0.001, 1e4)
     rotation_time: float = setting(0.0, "point: the time to turn before a leg (s).", 0, 1e4)
     speeds: tuple[float, ...] = setting((), "dubins: the allowed speeds (m/s).")
-    max_turn_rate: float = setting(1.0, "dubins: the turn rate limit (rad/s).", 0.001, 1e4)
+    max_turn_rate: float = setting(
+        1.0, "dubins, diff_drive: the turn rate limit (rad/s).", 0.001, 1e4
+    )
     model: str = setting("iiwa7", "arm: the model.", choices=ARM_MODELS)
     max_joint_speeds: tuple[float, ...] = setting((), "arm: seven limits (rad/s).")
     max_joint_accelerations: tuple[float, ...] = setting((), "arm: seven limits (rad/s²), or none.")
@@ -29,6 +34,8 @@ class AgentSettings:
     tool: tuple[float, ...] = setting((), "arm: the tool on the flange: x y z qx qy qz qw.")
     base: tuple[float, ...] = setting((), "arm: the base in the tracks' frame: x y z qx qy qz qw.")
     floor_height: tuple[float, ...] = setting((), "arm: one z to stay above (m), or none.")
+    max_acceleration: float = setting(0.9, "diff_drive: each wheel's limit (m/s²).", 0.001, 1e4)
+    wheel_separation: float = setting(0.233, "diff_drive: between the wheels (m).", 0.001, 1e4)
 
 
 @dataclass(frozen=True)
@@ -54,25 +61,16 @@ class PlannerSettings:
 def completed_agent(given: msg.Agent, defaults: AgentSettings) -> msg.Agent:
     """`given`, with the parameters in place of the fields that keep their default values."""
     kind = given.type or defaults.type
-    own_start = defaults.start if kind == defaults.type else ()
-    zeros = [0.0] * {"dubins": 3, "arm": 7}.get(kind, 2)
     if len(defaults.floor_height) > 1:
         raise InputError("parameter agent.floor_height must have one value or none")
-    message = msg.Agent(
-        type=kind,
-        start=given.start or own_start or zeros,
-        keep_out=given.keep_out,
-        tool=given.tool or _optional_pose("agent.tool", defaults.tool),
-        base=given.base or _optional_pose("agent.base", defaults.base),
-    )
-    for name in ("rotation_time", "joint_limit_margin"):
-        value = getattr(given, name)
-        setattr(message, name, getattr(defaults, name) if value == -1 else value)
-    for name in (
-        *("max_speed", "speeds", "max_turn_rate", "model"),
-        *("max_joint_speeds", "max_joint_accelerations", "floor_height"),
-    ):
-        setattr(message, name, getattr(given, name) or getattr(defaults, name))
+    own = {field.name: getattr(defaults, field.name) for field in fields(defaults)}
+    own |= {name: _optional_pose(f"agent.{name}", own[name]) for name in ("tool", "base")}
+    if kind != defaults.type or not defaults.start:
+        own["start"] = [0.0] * traits_of(agent_kind(kind)).configuration_size
+    message, blank = copy.copy(given), msg.Agent()
+    for name, value in own.items():
+        if getattr(given, name) == getattr(blank, name):
+            setattr(message, name, value)
     return message
 
 

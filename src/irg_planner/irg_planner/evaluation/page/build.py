@@ -18,7 +18,8 @@ from irg_planner.evaluation.scene import Claim, Path, Scene, track_path
 from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
-from irg_planner.model import ArmAgent, Scenario
+from irg_planner.model import Scenario
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 _TRACK_SAMPLES = 200_000  # for all targets together
@@ -71,7 +72,7 @@ def _path(scenario: Scenario, path: Path) -> dict[str, Any]:
     kept = np.linspace(0, count - 1, min(count, _PATH_SAMPLES)).round().astype(int)
     rows = path.configurations[kept]
     data = {"times": _short(path.times[kept]), "points": _points(scenario, rows)}
-    if isinstance(scenario.agent, ArmAgent):
+    if traits_of(scenario.agent).is_spatial:
         data["bones"] = _short(skeleton(scenario, rows))
     elif rows.shape[1] > 2:
         data["headings"] = _short(np.unwrap(rows[:, 2]))

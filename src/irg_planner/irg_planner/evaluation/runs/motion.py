@@ -11,7 +11,8 @@ from irg_planner.io.bag import Bag, Record
 from irg_planner.io.messages import brief
 from irg_planner.io.pose_series import POSE_TYPES, Nanoseconds, Series, on_one_clock, pose_of
 from irg_planner.io.ros_messages import StampedTour, quaternion_from_message
-from irg_planner.model import ArmAgent, InputError
+from irg_planner.model import InputError
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 _STATE, _JOINTS = "irg_msgs/msg/AgentState", "sensor_msgs/msg/JointState"
@@ -38,7 +39,7 @@ class RecordedMotion:
 
     def __init__(self, bag: Bag, prefix: str, tour: StampedTour, chosen: str | None) -> None:
         self._agent, self._frame = tour.scenario.agent, tour.frame.lstrip("/")
-        self._is_arm = isinstance(self._agent, ArmAgent)
+        self._is_arm = traits_of(self._agent).is_spatial
         usable = bag.topics_of(_STATE, *((_JOINTS,) if self._is_arm else POSE_TYPES))
         names = [prefix + name for name in (_ARM_TOPICS if self._is_arm else _BASE_TOPICS)]
         self._state = prefix + "agent_state"

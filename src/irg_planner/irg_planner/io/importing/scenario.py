@@ -11,7 +11,8 @@ from irg_planner.io.importing import geodetic
 from irg_planner.io.importing.request import Request, in_natural_order
 from irg_planner.io.importing.table import read_table
 from irg_planner.io.messages import PathLike, brief, naming
-from irg_planner.model import Agent, ArmAgent, InputError, Scenario, Target
+from irg_planner.model import Agent, InputError, Scenario, Target
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.memory import bulk_allocation
 from irg_planner.model.validation import non_negative, positive
 
@@ -24,7 +25,7 @@ _BAG_OPTIONS = "topics frames fixed_frame log_times"
 
 def import_scenario(path: PathLike, agent: Agent, request: Request, **options: Any) -> Scenario:
     """`options` are those of `Scenario`. What had to be assumed is added to `request.notes`."""
-    request.spatial = isinstance(agent, ArmAgent)
+    request.spatial = traits_of(agent).is_spatial
     _check_numbers(request)
     with naming(path):
         if is_bag(Path(path)):
