@@ -1,12 +1,15 @@
-"""Makes discs smaller for planning, so that a robot with errors still ends up inside them."""
+"""Makes discs smaller and limits lower for planning, so that a real robot keeps up."""
 
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from irg_planner.model import InputError, Scenario, Target
+from irg_planner.model import Agent, InputError, Scenario, Target
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import non_negative
 from irg_planner.ros.settings import setting
+
+_LEAST_RING = 0.1  # metres between keep_clear and the radius, which margins leave to the planner
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,10 @@ class Shrink:
     stopping_distance: float = setting(
         0.0, "How far the robot may roll on after it is told to stop (m).", 0, 100
     )
+    speed_reserve: float = setting(
+        0.0, "diff_drive: the share of its speed and turn rate kept for corrections.", 0, 0.9
+    )
+    acceleration_reserve: float = setting(0.0, "The same for its acceleration.", 0, 0.9)
 
     @property
     def total(self) -> float:
@@ -27,15 +34,39 @@ class Shrink:
 
 
 def shrunk(scenario: Scenario, shrink: Shrink, margins: Mapping[str, float]) -> Scenario:
-    """Take `shrink` off every radius, and then as much of each target's margin as is left."""
+    """Take `shrink` off every radius, and then as much of each target's margin as is left.
+
+    Bodies grow by the same, as far as that leaves room to meet them.
+    """
     targets = [_shrunk(target, shrink, margins.get(target.id, 0.0)) for target in scenario.targets]
-    return dataclasses.replace(scenario, targets=targets)
+    agent = with_reserve(scenario.agent, shrink)
+    return dataclasses.replace(scenario, agent=agent, targets=targets)
+
+
+def with_reserve(agent: Agent, shrink: Shrink) -> Agent:
+    """The agent with the limits that its plans may use."""
+    traits = traits_of(agent)
+    shares = dict.fromkeys(traits.speed_limits, 1 - shrink.speed_reserve)
+    shares |= dict.fromkeys(traits.acceleration_limits, 1 - shrink.acceleration_reserve)
+    limits = {name: share * getattr(agent, name) for name, share in shares.items()}
+    if "max_speed" in limits:
+        limits["max_speed"] = max(limits["max_speed"], getattr(agent, "start_speed", 0.0))
+    return dataclasses.replace(agent, **limits) if limits else agent
 
 
 def _shrunk(target: Target, shrink: Shrink, margin: float) -> Target:
     require_room(target, shrink)
-    loss = shrink.total + non_negative(f"target {target.id!r}: margin", margin)
-    return dataclasses.replace(target, radius=max(target.radius - loss, 0.0)) if loss else target
+    margin = non_negative(f"target {target.id!r}: margin", margin)
+    if not shrink.total + margin:
+        return target
+    radius = max(target.radius - shrink.total, 0.0)
+    growth = shrink.total + margin if target.keep_clear else 0.0
+    if 0 < target.keep_clear <= radius:
+        spare = max(radius - target.keep_clear - _LEAST_RING, 0.0)
+        growth = min(growth, spare, max(shrink.total, spare / 2))
+        margin = min(margin, spare - growth)
+    radius = max(target.radius - (shrink.total + margin), 0.0)
+    return dataclasses.replace(target, radius=radius, keep_clear=target.keep_clear + growth)
 
 
 def require_room(target: Target, shrink: Shrink) -> None:
