@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from irg_planner.evaluation.approach import interpolate
 from irg_planner.evaluation.body import tool_poses
 from irg_planner.evaluation.planned import Path
-from irg_planner.model import PointAgent, Scenario, Visit
+from irg_planner.evaluation.runs.limits import reached_limits, suggested_limits
+from irg_planner.model import Scenario, Visit
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 _STEP = 0.1  # seconds; long enough that a sensor's jitter is not taken for motion
@@ -37,27 +40,43 @@ class Calibration:
     rotation_angles: tuple[float, ...] = ()
     suggested_rotation_time: float | None = None
     suggested_radius_shrink: float | None = None
+    reached_limits: dict[str, float] = field(default_factory=dict)
+    """The most that a base did of each of the `diff_drive` agent's limits."""
+    suggested_limits: dict[str, float] = field(default_factory=dict)
 
 
 def calibrate(
-    scenario: Scenario, visits: Sequence[Visit], measured: Path, estimated: Path | None
+    scenario: Scenario,
+    visits: Sequence[Visit],
+    measured: Path,
+    estimated: Path | None,
+    planned: Path | None = None,
 ) -> Calibration:
     """`visits` are those that the robot was still heading for when they fell due."""
     errors = _tracking_errors(scenario, visits, estimated or measured)
-    if not isinstance(scenario.agent, PointAgent):
+    agent: Any = scenario.agent
+    if not traits_of(agent).is_base:
         return Calibration(errors)
     drift = None if estimated is None else _localisation_error(measured, estimated)
-    dwell: dict[str | None, float] = {target.id: target.dwell for target in scenario.targets}
-    dwells = [(v.time, v.time + dwell[v.target]) for v in visits if dwell.get(v.target)]
-    seconds, angles, losses = _legs(measured, scenario.agent.max_speed, dwells).T
-    return Calibration(
+    reached = reached_limits(measured)
+    found = Calibration(
         errors,
         drift,
-        tuple(seconds.tolist()),
-        tuple(angles.tolist()),
+        suggested_radius_shrink=_rounded_up(max(errors) + (drift or 0.0), 2) if errors else None,
+        reached_limits=reached,
+        suggested_limits=suggested_limits(agent, reached, planned),
+    )
+    if not hasattr(agent, "rotation_time"):
+        return found
+    dwell: dict[str | None, float] = {target.id: target.dwell for target in scenario.targets}
+    dwells = [(v.time, v.time + dwell[v.target]) for v in visits if dwell.get(v.target)]
+    seconds, angles, losses = _legs(measured, agent.max_speed, dwells).T
+    return replace(
+        found,
+        rotation_times=tuple(seconds.tolist()),
+        rotation_angles=tuple(angles.tolist()),
         # The planner's t_rot stands for all of a leg's time that is not spent at full speed.
-        _rounded_up((seconds + losses).max(), 1) if angles.any() else None,
-        _rounded_up(max(errors) + (drift or 0.0), 2) if errors else None,
+        suggested_rotation_time=_rounded_up((seconds + losses).max(), 1) if angles.any() else None,
     )
 
 

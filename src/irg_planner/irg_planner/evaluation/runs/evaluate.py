@@ -117,7 +117,7 @@ def _report(
         radius_shrink=first.radius_shrink,
         pose_topic=run.measured.topic,
         scene=scene,
-        calibration=calibrate(run.scenario, followed, measured, _estimate(run)),
+        calibration=calibrate(run.scenario, followed, measured, _estimate(run), planned),
         reported={name: claim.status for name, claim in scene.claims.items()},
         replans=replans,
         partial=bool(gaps),

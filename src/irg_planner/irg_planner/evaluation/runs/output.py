@@ -13,10 +13,12 @@ from irg_planner.evaluation.listing import Cell, Listing, inert
 from irg_planner.evaluation.page.build import page_data, write_page
 from irg_planner.evaluation.planned import planned_prize
 from irg_planner.evaluation.runs.evaluate import RunReport
+from irg_planner.evaluation.runs.limits import UNITS
 from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
-from irg_planner.model import ArmAgent, PointAgent, Scenario, Tour
+from irg_planner.model import Scenario, Tour
+from irg_planner.model.agent_kinds import traits_of
 
 FORMAT = "irg-evaluation/1"
 _TARGET_COLUMNS = {
@@ -121,7 +123,7 @@ def _target_rows(report: RunReport) -> list[dict[str, Cell]]:
 
 def _target_listing(report: RunReport) -> Listing:
     scenario = report.scene.scenario
-    is_arm = isinstance(scenario.agent, ArmAgent)
+    is_arm = traits_of(scenario.agent).is_spatial
     has_dwells = any(target.dwell for target in scenario.targets)
     shown = {
         "angle": is_arm,
@@ -151,15 +153,19 @@ def _robot_listing(report: RunReport) -> Listing:
         for name, values in measured.items()
         if values
     ]
-    if not isinstance(agent, PointAgent):
+    if not traits_of(agent).is_base:
         return Listing("The robot", ("measure", "median", "largest"), [row[:3] for row in rows], 4)
     shrink = "radius shrink (m)"
     if found.localisation_error is None:
         shrink += ", before localisation error"
     else:
         rows.append(["localisation error (m)", None, found.localisation_error, None, None])
-    rows.append(["t_rot (s)", None, None, agent.rotation_time, found.suggested_rotation_time])
+    if hasattr(agent, "rotation_time"):
+        rows.append(["t_rot (s)", None, None, agent.rotation_time, found.suggested_rotation_time])
     rows.append([shrink, None, None, report.radius_shrink, found.suggested_radius_shrink])
+    for name, reached in found.reached_limits.items():
+        used, suggested = getattr(agent, name, None), found.suggested_limits[name]
+        rows.append([f"{name} ({UNITS[name]})", None, reached, used, suggested])
     return Listing("The robot", ("measure", "median", "largest", "used", "suggested"), rows)
 
 
