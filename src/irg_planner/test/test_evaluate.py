@@ -136,8 +136,43 @@ def test_where_a_target_really_was_outranks_the_plan(evaluate, source):
         kind, content = "TargetObservationArray", {"observations": [("b", (8, 3))]}
     else:
         kind, content = "TargetTrackArray", {"tracks": [static("a", 4, 0), static("b", 8, 3)]}
-    news = record(f"/{source}", f"irg_msgs/{kind}", 0, **content)
-    assert evaluate([*run(), news])[0]["targets"][1]["closest"] == pytest.approx(4)
+    news = [record(f"/{source}", f"irg_msgs/{kind}", time, **content) for time in range(12)]
+    assert evaluate([*run(), *news])[0]["targets"][1]["closest"] == pytest.approx(4)
+
+
+def sighted(times, place, topic="/target_observations", name="b"):
+    kind = "irg_msgs/TargetObservationArray"
+    return [record(topic, kind, time, observations=[(name, place(time))]) for time in times]
+
+
+@pytest.mark.parametrize(
+    ("times", "hits"),
+    [(np.arange(0, 12, 0.2), 2), (np.arange(0, 6.5, 0.2), 1), ([5, 6, 14, 15], 1)],
+    ids=["in view", "hidden", "hidden for a while"],
+)
+def test_a_walker_is_hit_only_while_it_is_seen(evaluate, times, hits):
+    walker = {"id": "b", "times": [0, 20], "positions": [(-6, 3), (14, 3)], "radius": 0.5}
+    plan = tour([static("a", 4, 0), walker], [("a", 4, [4, 0]), ("b", 10, [4, 3])])
+    seen = sighted(times, lambda time: (time - 6, 3))
+    (found,) = evaluate([plan, *poses(), *seen, ending(0, 12, outcomes=[("b", 1)])])
+    assert (found["hits"], found["targets"][1]["disputed"]) == (hits, hits == 1)
+
+
+def test_the_missions_own_sightings_outrank_those_that_it_was_sent(evaluate):
+    sent = sighted(range(12), lambda _: (0, 1))
+    named = sighted(range(12), lambda _: (4, 3), "/mission_observations")
+    assert evaluate([*run(), *sent, *named])[0]["hits"] == 2
+
+
+@pytest.mark.parametrize(("replaced_at", "hits"), [(7.5, 1), (11, 2)])
+@pytest.mark.parametrize("is_static", [False, True])
+def test_a_track_counts_only_until_it_is_replaced(evaluate, is_static, replaced_at, hits):
+    def told(time, track):
+        return record("/target_tracks", "irg_msgs/TargetTrackArray", time, tracks=[track])
+
+    box = static("b", 4, 3) | ({} if is_static else {"times": [0, 99], "positions": [(4, 3)] * 2})
+    later = {"id": "b", "times": [80, 90], "positions": [(9, 9)] * 2, "radius": 0.5}
+    assert evaluate([*run(), told(0, box), told(replaced_at, later)])[0]["hits"] == hits
 
 
 def test_poses_from_another_clock_are_aligned(evaluate):

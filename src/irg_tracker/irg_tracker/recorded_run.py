@@ -1,13 +1,14 @@
 """What a replay takes from a bag: one run's scenario, and the targets as they were announced."""
 
 import json
+import math
 import sys
 from collections.abc import Iterator
 from itertools import pairwise
 
 from irg_planner.evaluation.planned import planned_finish
 from irg_planner.evaluation.runs.reading import RecordedRun, read_runs
-from irg_planner.evaluation.runs.truth import LIVE_TRACKS, SIGHTINGS, TOPIC_TYPES
+from irg_planner.evaluation.runs.truth import AFTERMATH, SIGHTING_TOPICS, TRUE_TRACKS, target_topics
 from irg_planner.io import write_scenario
 from irg_planner.io.bag import Bag, Record, open_bag
 from irg_planner.io.messages import naming
@@ -24,13 +25,14 @@ def chosen_run(bag: Bag, number: int) -> RecordedRun:
 
 
 def live_topics(bag: Bag, run: RecordedRun) -> list[str]:
-    names = {run.prefix + name: TOPIC_TYPES[name] for name in (LIVE_TRACKS, SIGHTINGS)}
-    return [topic for topic, kind in names.items() if topic in bag.topics_of(kind)]
+    topics = target_topics(run.prefix, bag.topics_of)
+    return [topic for topic in topics if not topic.endswith(TRUE_TRACKS)]
 
 
 def until_end(records: Iterator[Record], run: RecordedRun) -> Iterator[Record]:
-    ending = run.episode.ending
-    return (record for record in records if ending is None or record.logged <= ending.logged)
+    """Sightings go on a little longer, since a replayed hit needs them too."""
+    ends = math.inf if run.episode.ending is None else run.episode.ending.logged
+    return (r for r in records if r.logged <= ends + AFTERMATH * r.topic.endswith(SIGHTING_TOPICS))
 
 
 def live_ids(bag: Bag, run: RecordedRun) -> set[str]:

@@ -80,7 +80,7 @@ def test_a_live_mission_is_recorded_evaluated_and_replayed(tmp_path):
         bed.start(recorder)
         publisher = bed.node.create_publisher(TargetObservationArray, "target_observations", 10)
         bed.until(lambda: publisher.get_subscription_count() == 2)
-        bed.until(lambda: bed.node.count_subscribers("agent_state") == 2)
+        bed.until(lambda: bed.node.count_subscribers("agent_state") == 3)
         bed.until_ready()
         seen = []
 
@@ -95,7 +95,8 @@ def test_a_live_mission_is_recorded_evaluated_and_replayed(tmp_path):
         bed.base.on_step = sight
         job = bed.client.run_mission([Target("box", Track([[2, 0]]), 0.51, (0, 30))], live=True)
         assert bed.result(job).error_message == ""
-        bed.client.spin_until(lambda: False, 0.3)
+        sighted = len(seen)  # A replay that takes longer needs the sightings that follow.
+        bed.client.spin_until(lambda: len(seen) > sighted + 200, 5.0)
     (recorded,) = evaluate_bag(tmp_path / "bag")
     for report in (recorded, replayed(tmp_path / "bag", tmp_path)):
         assert (report.verdict.hits, report.visits_by_tour[0], report.partial) == (2, 1, False)

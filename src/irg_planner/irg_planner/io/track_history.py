@@ -24,7 +24,7 @@ class TrackHistory:
             earlier = self._before.setdefault(target.id, [])
             last = self._latest.get(target.id)
             if last is not None and not last.track.is_static:
-                earlier.append(_samples(last.track))
+                earlier.append(linear_samples(last.track))
             _cut(earlier, -np.inf if target.track.is_static else target.track.times[0])
             self._latest[target.id] = target
         if len(self._latest) > MAX_TARGETS:
@@ -36,13 +36,15 @@ class TrackHistory:
     def _joined(self, target: Target) -> Target:
         if not self._before[target.id]:
             return target
-        times, positions, turns = zip(*self._before[target.id], _samples(target.track), strict=True)
+        times, positions, turns = zip(
+            *self._before[target.id], linear_samples(target.track), strict=True
+        )
         orientations = None if any(each is None for each in turns) else np.concatenate(turns)
         track = Track(np.concatenate(positions), np.concatenate(times), "linear", orientations)
         return dataclasses.replace(target, track=track)
 
 
-def _samples(track: Track) -> _Samples:
+def linear_samples(track: Track) -> _Samples:
     """Samples that straight lines can join, since splines do not survive being cut."""
     if track.interpolation == "linear":
         return track.times, track.positions, track.orientations

@@ -34,6 +34,7 @@ _TOPICS = (
     ("joint_states", JointState, _STREAM),
     ("target_tracks", TargetTrackArray, _STREAM),
     ("target_observations", TargetObservationArray, _STREAM),
+    ("mission_observations", TargetObservationArray, _STREAM),
     ("diagnostics", DiagnosticArray, _STREAM),
     ("visit_events", VisitEvent, _STREAM),
     ("tour", Tour, _KEPT),

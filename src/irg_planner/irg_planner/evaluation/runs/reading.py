@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from irg_planner.evaluation.runs.episodes import Ending, Episode, episodes_of
 from irg_planner.evaluation.runs.motion import RecordedMotion, Stream
-from irg_planner.evaluation.runs.truth import SIGHTINGS, TOPIC_TYPES, TargetTruth
+from irg_planner.evaluation.runs.truth import AFTERMATH, SIGHTING_TOPICS, TargetTruth, target_topics
 from irg_planner.evaluation.scene import check_drawable
 from irg_planner.io.bag import Bag, Record
 from irg_planner.io.messages import naming
 from irg_planner.io.ros_messages import StampedTour, tour_from_message
-from irg_planner.model import InputError, Scenario
+from irg_planner.model import InputError, Scenario, Target
 from irg_planner.model.validation import non_negative
 
 _TOUR, _REPORT = "irg_msgs/msg/Tour", "irg_msgs/msg/Report"
@@ -70,13 +70,21 @@ def _runs_of(bag: Bag, tour_topic: str, pose_topic: str | None) -> list[Recorded
     _read_targets(bag, prefix, episodes, truths)
     runs = []
     for episode, truth in zip(episodes, truths, strict=True):
-        scenario = dataclasses.replace(episode.tours[0].scenario, targets=truth.targets())
+        scenario = _scenario_of(episode, truth.targets())
         refused = [f"ignored {truth.refused} malformed track messages"] if truth.refused else []
         offset = clock_offset(episode.epoch - tour_offset)
         runs.append(
             RecordedRun(prefix, episode, scenario, measured, estimated, (*notes, *refused), offset)
         )
     return runs
+
+
+def _scenario_of(episode: Episode, targets: list[Target]) -> Scenario:
+    """The first tour's, but a mission that only went somewhere to wait need not end there."""
+    first = episode.tours[0].scenario
+    is_waiting = not first.targets and bool(targets)
+    end, deadline = (None, None) if is_waiting else (first.end, first.return_by)
+    return dataclasses.replace(first, targets=targets, end=end, return_by=deadline)
 
 
 def _read_episodes(bag: Bag, tour_topic: str, prefix: str) -> tuple[list[Episode], int]:
@@ -106,9 +114,6 @@ def _read_targets(
     bag: Bag, prefix: str, episodes: list[Episode], truths: list[TargetTruth]
 ) -> None:
     """A message belongs to the first run that ends after it. Tracks also last into later runs."""
-    topics = [
-        prefix + name for name, kind in TOPIC_TYPES.items() if prefix + name in bag.topics_of(kind)
-    ]
     ends = [math.inf if each.ending is None else each.ending.logged for each in episodes]
     standing: dict[str, Record] = {}
     current = 0
@@ -120,10 +125,12 @@ def _read_targets(
             for record in standing.values() if current < len(ends) else ():
                 truths[current].add(record)
 
-    for record in bag.read(topics):
+    for record in bag.read(target_topics(prefix, bag.topics_of)):
         move_on(record.logged)
         if current < len(ends):
             truths[current].add(record)
-        if not record.topic.endswith(SIGHTINGS):
+        if not record.topic.endswith(SIGHTING_TOPICS):
             standing[record.topic] = record
+        elif current and record.logged <= ends[current - 1] + AFTERMATH:
+            truths[current - 1].add(record)
     move_on(math.inf)
