@@ -18,6 +18,8 @@ from irg_msgs.action import FollowTour, PlanTour, RunMission
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import Float64
+from std_srvs.srv import Trigger
 
 from irg_planner.model import Agent, Target
 from irg_planner.ros.calls import Call
@@ -25,10 +27,12 @@ from irg_planner.ros.conversions import agent_message, tracks_message
 from irg_planner.ros.error_fields import fault_in
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.heartbeat import Heartbeat
+from irg_planner.ros.node import LATCHED
 
 __all__ = ["Client", "Fault", "Job"]
 
 _ACTIONS = {"plan_tour": PlanTour, "follow_tour": FollowTour, "run_mission": RunMission}
+_SERVICES = ("pause_mission", "resume_mission")
 _SPIN = 0.05
 _CANCEL_WAIT = 2.0
 _RECENT = 1.0
@@ -100,6 +104,8 @@ class Client:
         self._hearts = {name: Heartbeat(self.node, name) for name in _ACTIONS}
         self._jobs: list[Job] = []
         self._hears_visits = False
+        self._pausing = {name: self.node.create_client(Trigger, name) for name in _SERVICES}
+        self._speed_limit: Any = None
 
     def plan_tour(self, targets: Targets, agent: Agent | None = None, **options: Any) -> Job:
         """The result's `tour` is what `follow_tour` takes."""
@@ -117,6 +123,30 @@ class Client:
         goal = RunMission.Goal(targets=_as_message(targets), options=_options(options))
         goal.live, goal.linger = live, float(linger)
         return self.send(goal)
+
+    def pause(self) -> None:
+        """Stop the robot, and keep the mission with all that it has met."""
+        self._trigger("pause_mission")
+
+    def resume(self) -> None:
+        """Go on with a paused mission."""
+        self._trigger("resume_mission")
+
+    def _trigger(self, name: str) -> None:
+        if not self.spin_until(self._pausing[name].service_is_ready, self.timeout):
+            raise Fault("NOT_READY", f"no node offers {name}")
+        answer = self._pausing[name].call_async(Trigger.Request())
+        if not self.spin_until(answer.done, self.timeout):
+            raise Fault("NOT_READY", f"the node that offers {name} did not answer")
+        if not answer.result().success:
+            raise Fault("NOT_READY", f"{name}: {answer.result().message}")
+
+    def limit_speed(self, speed: float) -> None:
+        """Keep a base below this speed in m/s, from now on. 0 lifts the limit."""
+        self._speed_limit = self._speed_limit or self.node.create_publisher(
+            Float64, "speed_limit", LATCHED
+        )
+        self._speed_limit.publish(Float64(data=float(speed)))
 
     def on_visit(self, callback: Callable[[msg.VisitEvent], None]) -> None:
         """Call `callback` as each visit begins, ends or is called off, while this client waits."""

@@ -31,7 +31,8 @@ class PlannerNode(IrgNode):
         self._settings = settings = self.declare_settings(PlannerSettings)
         bounds_from_message(settings.bounds)
         agent = agent_from_message(completed_agent(Agent(), settings.agent))
-        prepare(agent, settings.planner, self._say_compiling)
+        for planner in (settings.planner, "auto"):  # A mission replans with the default one.
+            prepare(agent, planner, self._say_compiling)
 
         self._jobs: dict[Goal, tuple[Planning, Future]] = {}
         self._solvers = {
