@@ -127,15 +127,20 @@ class Rehearsal:
             pass_on(now)
 
     def _drive(self, now: float) -> Velocity:
-        self.mission.ledger.evidence.whereabouts.add(BasePose(now, *self.base.estimate))
+        pilot, reading = self._pilot, self.base.reading
+        pilot.observe(now, reading)
+        pilot.speed_limit = self.mission.speed_limit
+        time, pose = pilot.predictor.measured
+        self.mission.ledger.evidence.whereabouts.add(BasePose(time, *pose, pilot.position_doubt))
         if not self._jobs:
             return STILL
         job, drive = self._jobs[0], self._jobs[0].drive
-        velocity = self._pilot.step(drive, now, self.base.estimate)
+        velocity = pilot.step(drive, now, reading)
         self.executive.progressed(job.stamped, drive.outcomes, drive.delay, drive.phase)
+        handover = self._jobs[1].stamped.start_time if self._jobs[1:] else math.inf
         if drive.finished:
             self._end_job(0, None)
-        elif self._jobs[1:] and now >= self._jobs[1].stamped.start_time:
+        elif now >= handover and not drive.is_concluding(handover):
             self._end_job(0, Fault("PREEMPTED", "a newer tour took over"))
         return velocity
 
@@ -143,13 +148,19 @@ class Rehearsal:
         job = self._jobs.pop(index)
         self._endings.append((job.stamped, job.drive.outcomes, fault))
         if not self._jobs:
-            self._pilot.stop()
+            self._pilot.stop(self.base.time)
 
     def locate(self, earliest: float) -> None:
-        now, pose = self.base.time, self.base.estimate
-        if self._jobs:
-            pose = self._pilot.predict(self._jobs[0].drive, now, pose, earliest)
-        answer = round(earliest * 1e9), pose[:2]
+        now, drive = self.base.time, self._jobs[0].drive if self._jobs else None
+        start = earliest if drive is None else drive.clear_of_dwells(earliest)
+        answer: tuple[int, tuple[float, ...]] | Fault
+        try:
+            answer = (
+                round(start * 1e9),
+                self._pilot.predict(drive, now, self.base.reading, start)[:2],
+            )
+        except Fault as fault:
+            answer = fault
         self._answer = now, functools.partial(self.executive.located, answer)
 
     def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
@@ -183,8 +194,9 @@ class Rehearsal:
 
     def follow(self, stamped: StampedTour, handover: bool) -> None:
         after = self._jobs[0].drive if self._jobs and handover else None
+        patience = self._settings.recovery_timeout
         try:
-            drive = self._pilot.prepare(stamped, self.base.time, self.base.estimate, after)
+            drive = self._pilot.prepare(stamped, self.base.time, self.base.reading, after, patience)
         except Fault as fault:
             self._endings.append((stamped, [], fault))
             return

@@ -1,6 +1,7 @@
 """Whole missions with the real planner and controller, without ROS."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,13 +17,13 @@ from irg_tracker.execution import Status
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.rehearsal import STEP, Rehearsal, fixed_feed
-from irg_tracker.turtlebot.kinematics import HALF_TRACK
+from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL
 
 SEARCH = {"iterations": 2, "workers": 1, "time_limit": 60.0}
 
 
-def box(name, x, y, window=None, radius=0.51):
-    return Target(name, Track([[x, y]]), radius, window)
+def box(name, x, y, window=None, radius=0.51, **fields):
+    return Target(name, Track([[x, y]]), radius, window, **fields)
 
 
 def changing(*versions):
@@ -116,6 +117,102 @@ def test_the_first_plan_skips_nothing_unless_it_may(stock):
         "near": Status.HIT,
         "far": Status.SKIPPED,
     }
+
+
+def test_an_important_target_displaces_another_before_the_deadline(stock):
+    first, important = box("first", -2, 0), box("important", 4, 0, priority=9)
+    rehearsal = run(stock, changing((-10, [first]), (1, [first, important])), return_by=42)
+    assert statuses(rehearsal) == {"first": Status.SKIPPED, "important": Status.HIT}
+    assert rehearsal.base.pose.distance_to(0, 0) < 0.36
+    assert rehearsal.base.time <= 42.2
+
+
+def test_the_robot_turns_back_when_its_only_target_is_withdrawn(stock):
+    rehearsal = run(stock, changing((-10, [box("a", 6, 0)]), (3, [])), return_by=math.inf)
+    assert statuses(rehearsal) == {"a": Status.WITHDRAWN}
+    assert rehearsal.true_path.positions[:, 0].max() < 2
+    assert rehearsal.base.pose.distance_to(0, 0) < 0.36
+
+
+def test_replans_keep_the_goals_end_and_objective(stock):
+    cart = Target("cart", Track([[3, 2], [0, 0.6]], [0, 200]), 0.51)
+    feed = changing((-10, [box("a", 1, 0)]), (2, [box("a", 1, 0), cart]))
+    soon, short = (run(stock, feed, end=(0.0, -1.0), objective=o) for o in ("time", "length"))
+    for rehearsal in (soon, short):
+        assert set(statuses(rehearsal).values()) == {Status.HIT}
+        assert rehearsal.base.pose.distance_to(0, -1) < 0.36
+    assert soon.base.time < 45 < 150 < short.base.time
+
+
+@pytest.mark.parametrize(("prize", "met"), [(5, "rich"), (0.5, "poor")])
+def test_prizes_decide_between_tours(stock, prize, met):
+    poor = [box("poor", 3, 0, (20, 22)), box("poor2", 3, 0.1, (20, 22))]
+    rich = box("rich", -3, 0, (20, 22), prize=prize)
+    rehearsal = run(stock, changing((-10, poor), (0.5, [*poor, rich])))
+    assert (statuses(rehearsal)[met], rehearsal.verdict([poor[0], rich]).hits) == (Status.HIT, 1)
+
+
+def test_a_later_window_is_used_when_the_first_is_lost(stock):
+    windows = (10, 12), (40, 42)
+    near, far = box("a", 1, 0, windows=windows), box("a", 5, 0, windows=windows)
+    rehearsal = run(stock, changing((-10, [near]), (5, [far])))
+    assert rehearsal.verdict([far]).hits == 1
+    assert 40 <= rehearsal.outcomes[0].time <= 42
+
+
+@pytest.mark.parametrize("appears", [7.5, 9, 12])
+def test_no_replan_cuts_a_dwell_short(stock, appears):
+    cart = Target("cart", Track([[1, 0], [1, 6]], [0, 60]), 0.51, (8, 8.5), dwell=6)
+    urgent = box("urgent", -1, 0, priority=9)
+    rehearsal = run(stock, changing((-10, [cart]), (appears, [cart, urgent])))
+    assert set(statuses(rehearsal).values()) == {Status.HIT}
+    assert rehearsal.verdict([cart, urgent]).hits == 2
+
+
+def test_a_target_that_leaves_during_its_dwell_is_no_hit(stock):
+    stays = Target("a", Track([[1, 0], [1, 0]], [0, 20]), 0.51, (8, 8.5), dwell=5)
+    leaves = replace(stays, track=Track([[1, 0], [1, 0], [1, 9]], [0, 10, 20]))
+    rehearsal = run(stock, changing((-10, [stays]), (10.5, [leaves])))
+    assert statuses(rehearsal) == {"a": Status.MISSED}
+
+
+@pytest.mark.parametrize("gap", [(4, 0.7), (2, 6), (5.5, 2)])
+def test_a_mission_goes_on_after_a_gap_in_odometry(stock, gap):
+    targets = [box("a", 3, 0, (0, 14)), box("b", 3, 2)]
+    feed = changing((-10, targets[:1]), (4.5, targets))
+    rehearsal = run(stock | {"base.dropouts": gap}, feed)
+    assert statuses(rehearsal)["b"] == Status.HIT
+    assert (statuses(rehearsal)["a"] == Status.HIT) == (gap[1] < 6)
+    assert rehearsal.verdict(targets).hits == 1 + (gap[1] < 6)
+
+
+def test_a_mission_gives_up_on_a_pose_that_stays_away(stock):
+    parameters = stock | {"base.dropouts": (4, 60), "recovery_timeout": 3}
+    rehearsal = Rehearsal(parameters, fixed_feed([box("a", 9, 0)]), **SEARCH)
+    with pytest.raises(Fault) as caught:
+        rehearsal.run()
+    assert caught.value.code == "STALE_STATE"
+    assert 5.5 < rehearsal.base.time < 6.5
+    assert rehearsal.base.velocity == STILL
+
+
+def test_a_goals_speed_holds_in_every_plan_and_never_exceeds_the_robots(stock):
+    feed = changing((-10, [box("a", 1, 0)]), (3, [box("a", 1, 0), box("b", 2, 0)]))
+    for asked, driven in ((0.1, 0.1), (2.0, 0.306)):
+        rehearsal = run(stock, feed, max_speed=asked)
+        assert set(statuses(rehearsal).values()) == {Status.HIT}
+        assert max(command.linear for command in rehearsal.commands) == pytest.approx(driven, 0.05)
+
+
+def test_the_speed_limit_can_change_on_the_way(stock):
+    cart = Target("cart", Track([[4, -2], [4, 2]], [0, 100]), 0.51)
+    rehearsal = Rehearsal(stock, fixed_feed([cart]), objective="time", **SEARCH).run(until=3)
+    rehearsal.mission.speed_limit, since = 0.1, len(rehearsal.commands) + 10
+    assert max(command.linear for command in rehearsal.run(until=20).commands[since:]) <= 0.1
+    rehearsal.mission.speed_limit = math.inf
+    assert rehearsal.run().verdict([cart]).hits == 1
+    assert rehearsal.base.time < 32
+    assert rehearsal.mission.replans <= 4
 
 
 def sightings_of(stock, position, until, noise=0.0):

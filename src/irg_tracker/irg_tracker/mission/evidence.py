@@ -1,6 +1,7 @@
 """Whether a target was really met. A plan that was kept proves nothing: the target may have left.
 
 The evidence is a sighting from that moment, or a track that perception stood by at that moment.
+Odometry's drift counts against tracks alone: a sighting is in the robot's frame as it then is.
 """
 
 import bisect
@@ -55,7 +56,7 @@ class Evidence:
         if sighted is not None:
             fixes = sighted.trail[bisect.bisect_left(sighted.trail, (since,)) :]
             glimpses = [
-                self._glimpse(pose, fix.position, target.radius - SPREADS * fix.spread)
+                _glimpse(pose, fix.position, target.radius - SPREADS * fix.spread - self._doubt)
                 for fix in fixes
                 if sighted.opens <= fix.time <= sighted.closes
                 and (pose := self.whereabouts.at(fix.time))
@@ -64,7 +65,10 @@ class Evidence:
             poses = self.whereabouts.since(since)
             places = target.track.position([pose.time for pose in poses]).tolist()
             radius = target.radius - forecast.margin
-            glimpses = [self._glimpse(*pair, radius) for pair in zip(poses, places, strict=True)]
+            glimpses = [
+                _glimpse(pose, place, radius - max(pose.doubt, self._doubt))
+                for pose, place in zip(poses, places, strict=True)
+            ]
         else:
             return None
         between = [
@@ -76,9 +80,10 @@ class Evidence:
                 return Outcome(target.id, Status.HIT, "", 0.0, time, place, error, tolerance)
         return None
 
-    def _glimpse(self, pose: BasePose, centre: Sequence[float], radius: float) -> _Glimpse:
-        tolerance = radius - max(pose.doubt, self._doubt)
-        return _Glimpse(pose.time, complex(pose.x, pose.y), complex(*centre[:2]), tolerance)
+    def has_drifted(self) -> bool:
+        """Whether the base's pose is less sure than plans allow for."""
+        pose = self.whereabouts.latest
+        return pose is not None and pose.doubt > self._doubt + _ROUNDING
 
     def by_tracks(self, claim: Outcome, planned: Target, versions: Versions) -> Outcome:
         """Judge a follower's hit, which rests on the `planned` track, by those that came later."""
@@ -93,7 +98,13 @@ class Evidence:
         return _measured(claim, errors, [0.0] * len(errors))
 
     def by_sightings(self, claim: Outcome, planned: Target, sighted: Sighted) -> Outcome:
-        """Judge a follower's hit or miss, which rests on the `planned` prediction."""
+        """Judge a follower's verdict, which rests on the `planned` prediction."""
+        if self.whereabouts.latest is not None:
+            claim = dataclasses.replace(claim, position_tolerance=planned.radius - self._doubt)
+        if claim.status == Status.UNCONFIRMED:
+            if any(self.whereabouts.at(time) is None for time, _ in self._stay(claim, planned)):
+                return claim
+            claim = _as(claim, Status.HIT, "")
         errors, doubts = [], []
         for time, place in self._stay(claim, planned):
             if (fix := self._fix_at(sighted, time)) is None:
@@ -136,6 +147,10 @@ class Evidence:
         is_enclosed = before is not after and after.time - before.time <= self._patience
         strayed = 0.0 if is_enclosed else unseen * float(np.linalg.norm(estimate.velocity))
         return Fix(time, tuple(position), max(before.spread, after.spread) + strayed / SPREADS)
+
+
+def _glimpse(pose: BasePose, centre: Sequence[float], tolerance: float) -> _Glimpse:
+    return _Glimpse(pose.time, complex(pose.x, pose.y), complex(*centre[:2]), tolerance)
 
 
 def _closest(first: _Glimpse, second: _Glimpse) -> _Glimpse:

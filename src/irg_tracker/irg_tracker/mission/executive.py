@@ -81,7 +81,7 @@ class Executive:
         """Take the latest targets and act on them. Returns the hits that no tour has made."""
         mission = self.mission
         self._began = min(self._began, now)
-        if mission.schedule or self.state in (State.RECOVERING, State.PAUSED):
+        if mission.is_under_way or self.state in (State.RECOVERING, State.PAUSED):
             self._quiet_since = now
         self._quiet_since = min(self._quiet_since, now)
         hits = mission.know(forecasts, now)
@@ -161,6 +161,8 @@ class Executive:
         self, stamped: StampedTour, outcomes: Iterable[Outcome], fault: Fault | None, now: float
     ) -> None:
         """The follower is done with a tour."""
+        if self.state is State.ENDED:
+            return
         mission, code = self.mission, fault and fault.code
         mission.record(stamped, outcomes)
         is_stopped = code in ("CANCELED", "PREEMPTED") and self.state in (
@@ -224,7 +226,9 @@ class Executive:
 
     def _end_if_over(self, now: float) -> None:
         ledger, terms = self.mission.ledger, self.mission.terms
-        if self.mission.schedule or (terms.live and terms.linger < 0) or ledger.awaits_news():
+        if self.mission.schedule and not self.mission.schedule.is_direct:
+            return
+        if self.mission.is_under_way or (terms.live and terms.linger < 0) or ledger.awaits_news():
             return
         linger, quiet = terms.linger if terms.live else 0.0, now - self._quiet_since
         if terms.live and not ledger.outcomes:
@@ -241,4 +245,4 @@ class Executive:
             raise Fault(
                 "NO_TARGETS", "its targets were lost from sight, and none was met", ledger.lost
             )
-        self.state = State.ENDED
+        self.end()

@@ -11,6 +11,7 @@ from irg_planner.io.messages import naming
 from irg_planner.model import Target, Track
 from irg_planner.model.validation import Floats
 from irg_planner.tracking import Estimate, Fix, MultiTracker, Sighting, TrackedObject
+from irg_planner.tracking.straying import StrayingLearner
 from irg_tracker.mission.settings import MissionSettings
 
 __all__ = ["SPREADS", "Forecast", "Predictor", "Sighted", "Sighting"]
@@ -33,6 +34,8 @@ class Sighted:
     closes: float
     is_settled: bool
     """Whether it has been watched for long enough to tell how it moves."""
+    straying: float = 0.0
+    """The least spread of a prediction, as a share of the way that it looks ahead."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,10 @@ class Forecast:
         """At each time, beyond the horizon too: the position, its spread, and if it is open."""
         if (sighted := self.sighted) is not None:
             is_open = (times >= sighted.opens) & (times <= sighted.closes)
-            return sighted.estimate.position_at(times), sighted.estimate.spread_at(times), is_open
+            estimate = sighted.estimate
+            way = math.hypot(*estimate.velocity) * (times - estimate.time)
+            spreads = np.maximum(estimate.spread_at(times), sighted.straying * way)
+            return estimate.position_at(times), spreads, is_open
         is_open = np.any([(times >= a) & (times <= b) for a, b in self.target.open_intervals], 0)
         margins = self.margin + self.margin_rate * np.maximum(times - self.made, 0.0)
         return self.target.track.position(times), margins / SPREADS, is_open
@@ -75,6 +81,7 @@ class Predictor:
         self._settings = own = settings.observation
         self._tracker = MultiTracker(max(own.memory, own.timeout), own.history, own.trust_ids)
         self._margin_rate, self._now = settings.replan.margin_rate, -math.inf
+        self._straying = StrayingLearner()
         self._latest: dict[str, tuple[TrackedObject, Estimate]] | None = None
 
     def see(self, sighting: Sighting) -> None:
@@ -104,12 +111,15 @@ class Predictor:
         if self._latest is None:
             estimates = self._tracker.estimates()
             self._latest = {o.name: (o, estimates[o.name]) for o in self._tracker.objects}
+            watched = ((o.name, o.latest.time - o.first.time) for o in self._tracker.objects)
+            self._straying.note({k: estimates[k] for k, age in watched if age >= SETTLING_TIME})
         tracked, estimate = self._latest[name]
         last = tracked.latest
         is_clear = estimate.is_still or estimate.growth[2] < _SETTLED_SPEED**2
         is_settled = is_clear and last.time - tracked.first.time >= _LEAST_WATCHED
         is_settled |= max(self._now, last.time) - tracked.first.time >= SETTLING_TIME
-        sighted = Sighted(estimate, tuple(tracked.trail), last.opens, last.closes, is_settled)
+        trail, straying = tuple(tracked.trail), self._straying.share
+        sighted = Sighted(estimate, trail, last.opens, last.closes, is_settled, straying)
         target = self._target(name, last, estimate)
         return Forecast(target, 0.0, self._margin_rate, last.time, sighted)
 

@@ -23,13 +23,13 @@ _ANGLES = np.linspace(0.0, math.pi, 64)
 _STEPS = np.linspace(0.0, 1.0, 91)[1:]
 _OFFSETS = 0.25 * _STEPS + 0.75 * _STEPS**2  # of the horizon; the near future is searched finely
 _MOST_WINDOWS = 16
-_REACTION = 0.15  # seconds from a decision to the wheels
+_REACTION = 0.1  # seconds from a decision to the wheels
+_SENDING = 0.35  # seconds that a tour may take to reach the follower
+_SWERVE = 0.32  # radians that a base steers through without stopping
 _STEERING_ERROR = 0.07  # metres; the standard deviation of where the base ends up
-_CORRECTION = 0.5  # of the distance that the base has in reserve, which can make up for an error
 _IMPATIENCE = 10.0  # seconds of waiting that halve an interception's worth
 _MOST_SPEED_ERROR = 0.1  # m/s; a more erratic target is not waited for
 _LEAST_CHANCE = 0.05
-_MOST_SHORTFALL = 0.0
 _LATE_ARRIVAL = 0.5  # seconds after a predicted meeting, for which the follower keeps trying
 
 
@@ -39,24 +39,32 @@ class Situation(NamedTuple):
     pose: BasePose
     now: float
     speed: float
+    is_driving: bool
     home: tuple[float, ...] | None = None
     home_by: float = math.inf
 
 
 class Aim(NamedTuple):
-    """Be at `point` by `time`. `worth` is the prize times the `chance`, less the later it comes."""
+    """Be at `point` by `time`."""
 
     target: str
     time: float
     point: tuple[float, float]
-    chance: float
-    worth: float
     is_within_reach: bool
     """If not, it may yet turn out to be, since its velocity is not quite known."""
 
 
+class _Odds(NamedTuple):
+    """Where the base would be, its chance of a hit, and whether it is or may be in the disc."""
+
+    points: np.ndarray
+    chances: Floats
+    is_inside: np.ndarray
+    is_possible: np.ndarray
+
+
 class Interceptor:
-    """Aims are in metres and absolute seconds."""
+    """Times are absolute seconds, and arrays of points hold complex numbers."""
 
     def __init__(self, base: Base, shrink: Shrink, horizon: float) -> None:
         self._base, self._shrink = base, shrink
@@ -68,58 +76,83 @@ class Interceptor:
         return float(self._turning(pose, np.array([complex(*point) - complex(pose.x, pose.y)]))[0])
 
     def _turning(self, pose: BasePose, ways: np.ndarray) -> Floats:
-        bearings = np.abs(np.angle(ways * np.exp(-1j * pose.heading)))
-        return np.interp(bearings, _ANGLES, self._turn_times)
+        return np.interp(_bearings(pose, ways), _ANGLES, self._turn_times)
+
+    def _lost(self, situation: Situation, ways: np.ndarray) -> Floats:
+        """The seconds until the base is going each way at full speed, in effect."""
+        keeps_going = situation.is_driving & (_bearings(situation.pose, ways) <= _SWERVE)
+        return np.where(keeps_going, 0.0, _REACTION + self._turning(situation.pose, ways))
 
     def best(
         self,
         forecast: Forecast,
         situation: Situation,
         around: float | None = None,
-        along: tuple[float, ...] | None = None,
+        along: complex | None = None,
     ) -> Aim | None:
         """The aim of most worth, or None if the target is surely out of reach.
 
-        It is best soon, or else at the time `around`. With `along`, the base keeps to its way to
-        that point, which tells what a present visit is still worth.
+        It is best soon, or else at the time `around`. With `along`, it is on the way to there.
         """
-        pose, now, speed = situation[:3]
         if _has_passed(forecast, situation):
             return None
-        times = self._times(forecast, now, around)
+        times = self._times(forecast, situation.now, around)
+        odds = self._odds(forecast, situation, times, None if along is None else np.array([along]))
+        allowed = self.is_allowed(odds.points, times, situation)
+        if not (allowed & odds.is_possible).any():
+            return None
+        worths = odds.chances / (1 + np.abs(times - (around or situation.now)) / _IMPATIENCE)
+        allowed &= odds.is_inside if (allowed & odds.is_inside).any() else odds.is_possible
+        k = int(np.where(allowed, worths, -np.inf).argmax())
+        point, chance = complex(odds.points[k]), float(odds.chances[k])
+        is_within_reach = bool(odds.is_inside[k]) and chance >= _LEAST_CHANCE
+        return Aim(forecast.target.id, float(times[k]), (point.real, point.imag), is_within_reach)
+
+    def worths(self, forecast: Forecast, situation: Situation, goals: np.ndarray) -> Floats:
+        """What one target adds to driving straight to each goal, and waiting there.
+
+        That is its prize times the chance of a hit, less the later it comes.
+        """
+        if _has_passed(forecast, situation):
+            return np.zeros(len(goals))
+        times = self._times(forecast, situation.now, None)
+        odds = self._odds(forecast, situation, times, goals[:, None])
+        worths = odds.chances / (1 + (times - situation.now) / _IMPATIENCE)
+        return forecast.target.prize * worths.max(axis=1, initial=0.0)
+
+    def places_after(self, seconds: float, situation: Situation, goals: np.ndarray) -> np.ndarray:
+        """How far the base gets on its way to each goal."""
+        here = complex(situation.pose.x, situation.pose.y)
+        ways = goals - here
+        reach = situation.speed * np.maximum(seconds - self._lost(situation, ways), 0.0)
+        return here + ways * np.minimum(reach / np.maximum(np.abs(ways), 1e-9), 1.0)
+
+    def _odds(
+        self,
+        forecast: Forecast,
+        situation: Situation,
+        times: Floats,
+        goals: np.ndarray | None = None,
+    ) -> _Odds:
+        """At each time, on the way to each goal, or else to where the target is at that time."""
+        pose, now, speed = situation[:3]
         places, spreads, is_open = forecast.outlook(times)
-        here, centres = complex(pose.x, pose.y), places[:, 0] + 1j * places[:, 1]
-        ways = centres - here if along is None else np.full(len(times), complex(*along) - here)
-        lengths = np.maximum(np.abs(ways), 1e-9)
-        reach = speed * np.maximum(times - now - _REACTION - self._turning(pose, ways), 0.0)
-        tolerance = forecast.target.radius - max(self._shrink.localisation_error, pose.doubt)
+        tolerance = forecast.target.radius - self._shrink.localisation_error
         if forecast.sighted is not None:
             tolerance -= SPREADS * forecast.sighted.trail[-1].spread
         errors = np.hypot(spreads, _STEERING_ERROR)
-        # The base goes no deeper into a disc than is needed to be sure of it.
-        needed = (
-            lengths if along else np.maximum(lengths - np.maximum(tolerance - 3 * errors, 0), 0)
-        )
+        here, centres = complex(pose.x, pose.y), places[:, 0] + 1j * places[:, 1]
+        ways = (centres if goals is None else goals) - here
+        needed = lengths = np.maximum(np.abs(ways), 1e-9)
+        if goals is None:  # The base goes no deeper into a disc than is needed to be sure of it.
+            needed = np.maximum(lengths - np.maximum(tolerance - 3 * errors, 0.0), 0.0)
+        reach = speed * np.maximum(times - now - self._lost(situation, ways), 0.0)
         points = here + ways * (np.minimum(needed, reach) / lengths)
         gaps = np.abs(centres - points)
-        room = tolerance + np.minimum(_CORRECTION * np.maximum(reach - needed, 0.0), spreads)
-        chances = ndtr((room - gaps) / errors) - ndtr((-room - gaps) / errors)
-        worths = (
-            forecast.target.prize * chances / (1 + np.abs(times - (around or now)) / _IMPATIENCE)
-        )
-        allowed = np.logical_and(is_open, self._is_allowed(points, times, situation))
+        chances = is_open * (ndtr((tolerance - gaps) / errors) - ndtr((-tolerance - gaps) / errors))
         benefit = np.minimum(SPREADS * errors, _MOST_SPEED_ERROR * (times - now) + _STEERING_ERROR)
-        if not (allowed & (gaps <= tolerance + benefit)).any():
-            return None
-        k = int(np.where(allowed, worths, -np.inf).argmax())
-        is_within_reach = gaps[k] <= tolerance + _MOST_SHORTFALL * errors[k]
-        return Aim(
-            forecast.target.id,
-            float(times[k]),
-            (float(points[k].real), float(points[k].imag)),
-            float(chances[k]),
-            float(worths[k]),
-            bool(is_within_reach and chances[k] >= _LEAST_CHANCE),
+        return _Odds(
+            points, chances, is_open & (gaps <= tolerance), is_open & (gaps <= tolerance + benefit)
         )
 
     def _times(self, forecast: Forecast, now: float, around: float | None) -> Floats:
@@ -130,8 +163,11 @@ class Interceptor:
         times = np.append(times, np.ravel(forecast.target.open_intervals[:_MOST_WINDOWS]))
         return times[(times >= now + self._offsets[0]) & (times <= now + self._offsets[-1])]
 
-    def _is_allowed(self, points: np.ndarray, times: Floats, situation: Situation) -> np.ndarray:
-        allowed = np.ones(len(times), bool)
+    def is_allowed(
+        self, points: np.ndarray, times: Floats | float, situation: Situation
+    ) -> np.ndarray:
+        """Whether the base may be at each of these points at its time."""
+        allowed = np.ones(len(points), bool)
         if (bounds := self._base.bounds) is not None:
             places = np.column_stack([points.real, points.imag])
             allowed &= ((places >= bounds.lower) & (places <= bounds.upper)).all(axis=1)
@@ -142,20 +178,47 @@ class Interceptor:
 
     def tour(self, aim: Aim, forecast: Forecast, situation: Situation) -> StampedTour:
         """A tour from the latest pose, whose agent turns for just as long as this leg needs."""
-        pose, target = situation.pose, forecast.target
+        pose, target = _backdated(situation.pose), forecast.target
+        length, turning = math.dist(aim.point, (pose.x, pose.y)), self.turn_time(pose, aim.point)
+        # A follower allows for a turn on the spot even where it will not make one.
+        beyond = length - self._shrink.tracking_tolerance
+        due = max(
+            aim.time,
+            situation.now + _SENDING + turning + beyond / situation.speed if beyond > 0 else 0,
+        )
         if (sighted := forecast.sighted) is not None:
-            ends = pose.time, aim.time + _LATE_ARRIVAL
+            ends = pose.time, due + _LATE_ARRIVAL
             track = Track(sighted.estimate.position_at(ends), ends)
             window = max(sighted.opens, ends[0]), min(sighted.closes, ends[1])
             target = dataclasses.replace(target, track=track, window=window)
-        length, time = math.dist(aim.point, (pose.x, pose.y)), aim.time - pose.time
-        agent = PointAgent((pose.x, pose.y), situation.speed, self.turn_time(pose, aim.point))
+        agent, time = PointAgent((pose.x, pose.y), situation.speed, turning), due - pose.time
         return StampedTour(
             Scenario(agent, [target.shifted(-pose.time)], bounds=self._base.bounds),
             Tour((Visit(target.id, time, aim.point),), length, length=length, finish=time),
             round(pose.time * 1e9),
             radius_shrink=self._shrink.total,
         )
+
+    def tour_to(self, point: tuple[float, float], situation: Situation) -> StampedTour:
+        """A tour that meets nothing, and ends at a point."""
+        pose, turning = _backdated(situation.pose), self.turn_time(situation.pose, point)
+        length = math.dist(point, (pose.x, pose.y))
+        time = situation.now - pose.time + _LATE_ARRIVAL + turning + length / situation.speed
+        return StampedTour(
+            Scenario(PointAgent((pose.x, pose.y), situation.speed, turning), [], end=point),
+            Tour((), length, Visit(None, time, point), length=length, finish=time),
+            round(pose.time * 1e9),
+            radius_shrink=self._shrink.total,
+        )
+
+
+def _bearings(pose: BasePose, ways: np.ndarray) -> Floats:
+    return np.abs(np.angle(ways * np.exp(-1j * pose.heading)))
+
+
+def _backdated(pose: BasePose) -> BasePose:
+    """A follower takes a tour whose stamp has passed from wherever the base then is."""
+    return pose._replace(time=pose.time - 1e-3)
 
 
 def _has_passed(forecast: Forecast, situation: Situation) -> bool:

@@ -195,6 +195,8 @@ class Ledger:
             self._conclude(self.evidence.by_tracks(outcome, planned or forecast.target, versions))
         else:
             self._conclude(outcome)
+            if outcome.status == Status.UNCONFIRMED and self.evidence.has_drifted():
+                self.rule_out(name, outcome.reason)  # Another visit could not be surer.
 
     def _settle(self, name: str, at_once: bool = False) -> None:
         """Judge a claim once the sightings of its moment are in, or overdue."""

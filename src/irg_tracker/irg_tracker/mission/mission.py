@@ -4,6 +4,7 @@ The `Executive` repeats: `know`, `pursue`, `reason_to_plan`, `earliest_start`, `
 `consider`, and reports the follower's news through `record` and `ended`.
 """
 
+import dataclasses
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,7 +17,6 @@ from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.changes import has_changed, is_sound, is_worth_more
 from irg_tracker.mission.detours import BLOCKED, Detours
 from irg_tracker.mission.forecast import Forecast
-from irg_tracker.mission.homeward import with_return
 from irg_tracker.mission.interception import Situation
 from irg_tracker.mission.ledger import CLOSED, Ledger
 from irg_tracker.mission.pursuit import Pursuit
@@ -122,6 +122,8 @@ class Mission:
         self.ledger.know(forecasts, now)
         self._is_live = self._is_live or any(each.sighted for each in forecasts.values())
         hits = self.ledger.count_encounters() if self._is_live else []
+        if self._pursuit is not None and self._is_live:
+            self._pursuit.watch(is_lingering=self.terms.linger != 0)
         due = {visit.target for visit in self.schedule.due()}
         for name, forecast in self.ledger.forecasts.items():
             if name not in due and forecast.deadline < now:
@@ -134,23 +136,35 @@ class Mission:
         if self._pursuit is None or situation is None or now - situation.pose.time > _FRESH_POSE:
             return None
         is_changing_tours = self.schedule.next_handover <= now
-        if is_changing_tours or now < self._aimed_at + self._settings.replan.interval:
+        if is_changing_tours or now < self._aimed_at + self._settings.replan.interval - 0.01:
             return None
-        if (stamped := self._pursuit.tour(situation, self._is_live, self._is_behind)) is not None:
+        self._aimed_at, is_pursuing = now, self.schedule.is_direct
+        is_at_leisure = (is_pursuing or not self.schedule) and self.reason_to_plan(now) is None
+        # The planner may still be at work on the targets that it was last given.
+        may_roam = is_at_leisure and now > self._planned_at + self.lead and not self._has_home
+        stamped = self._pursuit.passing(situation, may_roam) if self._is_live else None
+        if (stamped := stamped or self._pursuit.mended(situation, self._is_behind)) is not None:
             for displaced in self.schedule.due():
                 self.ledger.considered.pop(displaced.target, None)
-            self._aimed_at, self.attempt = now, Attempt.USUAL
+            self.attempt = Attempt.USUAL
             self._take(stamped, is_direct=True)
         return stamped
+
+    @property
+    def _has_home(self) -> bool:
+        return self._return_by is not None or self.terms.end is not None
 
     def _situation(self, now: float) -> Situation | None:
         pose, speed = self.ledger.evidence.whereabouts.latest, self.max_speed
         if pose is None or speed is None:
             return None
+        is_driving = self.ledger.evidence.whereabouts.is_driving
         if self._return_by is None:
-            return Situation(pose, now, speed)
+            return Situation(pose, now, speed, is_driving)
         # The way home has to be planned first.
-        return Situation(pose, now, speed, self._home or pose[1:3], self._return_by - self.lead)
+        return Situation(
+            pose, now, speed, is_driving, self._home or pose[1:3], self._return_by - self.lead
+        )
 
     @property
     def _has_other_speed(self) -> bool:
@@ -183,8 +197,7 @@ class Mission:
             old = self.ledger.considered.get(name)
             if old is None or (may_look_again and has_changed(old, wanted[name], self._settings)):
                 return f"target {name!r} is not planned for"
-        latest = self.schedule.latest
-        if self._way_home_due and (latest is None or latest.tour.return_visit is None):
+        if self._way_home_due and not self.schedule.leads_home:
             return "the way to the end is not planned"
         if not wanted and not self._way_home_due:
             return None
@@ -244,7 +257,11 @@ class Mission:
             visit = due.get(name)
             if visit is not None and visit.time <= start:
                 continue
-            if forecast.target.open_interval[1] < start or self.attempt is Attempt.HOME:
+            if forecast.target.open_interval[1] < start:
+                continue
+            if self.attempt is Attempt.HOME:
+                if visit is None:
+                    self.ledger.give_up(name, "the robot would not reach its end by return_by")
                 continue
             if self._may_skip and self.detours.is_best_skipped(forecast.target, start):
                 self.ledger.give_up(name, BLOCKED)
@@ -260,34 +277,33 @@ class Mission:
             if visit is not None:
                 warm_start.append(Visit(name, visit.time - start, visit.configuration))
         warm_start.sort(key=lambda visit: visit.time)
-        if not targets:
-            self._way_home_due = False  # SHIM
+        if not targets and not self._way_home_due:
             self.attempt = Attempt.USUAL
             return None
-        # Only the default planner repairs tours and skips targets.
+        search = targets, margins, warm_start, self._requests - 1, self.time_limit
+        return self._on_terms(PlanRequest(*search, max_speed=self.max_speed), start)
+
+    def _on_terms(self, request: PlanRequest, start: float) -> PlanRequest:
+        """The request with the goal's options, as far as they still apply."""
+        terms, deadline = self.terms, self._return_by
+        # Only the default planner repairs tours, skips targets and finishes early.
         is_as_asked = self.first_tour is None and self.attempt is not Attempt.RESCUE
-        is_as_asked &= not self._is_live or self.terms.planner not in ("", "auto")
-        deadline = None if self.attempt is Attempt.HOME else self._return_by
-        return PlanRequest(
-            targets,
-            margins,
-            warm_start,
-            self._requests - 1,
-            self.time_limit,
-            self.terms.planner if is_as_asked else "auto",
-            allow_skips=self.terms.allow_skips or not is_as_asked,
-            return_to_start=self._return_by is not None and self._home is None,
-            return_by=None
-            if deadline in (None, math.inf) or self._home
-            else max(deadline - start, 0.0),
-            max_speed=self.max_speed,
+        is_as_asked &= not self._is_live or terms.planner not in ("", "auto")
+        has_deadline = deadline not in (None, math.inf) and self.attempt is not Attempt.HOME
+        return dataclasses.replace(
+            request,
+            planner=terms.planner if is_as_asked else "auto",
+            allow_skips=terms.allow_skips or not is_as_asked,
+            objective=terms.objective
+            or ("time" if self._is_live and not is_as_asked else "length"),
+            return_to_start=deadline is not None and self._home is None,
+            end=self._home,
+            return_by=max(deadline - start, 0.0) if deadline and has_deadline else None,
         )
 
     def consider(self, stamped: StampedTour, now: float) -> StampedTour | None:
         """The tour to follow from its stamp on, or None to keep to the present one."""
         self._planned_at, attempt = now, self.attempt
-        if self.first_tour is not None and self._return_by is not None:
-            stamped = with_return(stamped, self.first_tour.scenario.agent.start, self._return_by)
         old = self.ledger.needed(v for v in self.schedule.due() if v.time > stamped.start_time)
         is_stale = self._is_behind or self._has_other_speed
         new = {visit.target for visit in stamped.tour.visits}
@@ -310,9 +326,7 @@ class Mission:
         return stamped if is_taken else None
 
     def _is_better(self, stamped: StampedTour, old: list[DueVisit], now: float) -> bool:
-        latest = self.schedule.latest
-        is_open_ended = latest is None or latest.tour.return_visit is None
-        if self.first_tour is None or (self._way_home_due and is_open_ended):
+        if self.first_tour is None or (self._way_home_due and not self.schedule.leads_home):
             return True
         if self._spoilt((v for v in self.schedule.due() if v.time > stamped.start_time), now):
             return True
@@ -331,7 +345,7 @@ class Mission:
     def record(self, stamped: StampedTour, outcomes: Iterable[Outcome]) -> None:
         """Take the follower's outcomes of one tour. Those that it has told before are ignored."""
         for outcome in outcomes:
-            is_visit = outcome.status in (Status.HIT, Status.MISSED)
+            is_visit = outcome.status in (Status.HIT, Status.MISSED, Status.UNCONFIRMED)
             if is_visit and self.schedule.settle(stamped, outcome.target):
                 planned = next(t for t in stamped.scenario.targets if t.id == outcome.target)
                 self.ledger.record(outcome, planned.shifted(stamped.start_time))
@@ -352,8 +366,9 @@ class Mission:
 
     def ended(self, stamped: StampedTour, fault: Fault | None) -> None:
         """The follower is done with a tour. Raises `fault` unless another plan may get round it."""
-        is_latest, lost = stamped is self.schedule.latest, self.dropped(stamped)
-        if fault is None and is_latest and stamped.tour.return_visit is not None:
+        is_home = fault is None and stamped is self.schedule.latest and self.schedule.leads_home
+        lost = self.dropped(stamped)
+        if is_home:
             self._way_home_due = False
         if fault is None or (fault.code == "PREEMPTED" and len(self.schedule)):
             return
@@ -361,7 +376,7 @@ class Mission:
             raise fault
         if lost and lost[0].is_direct:
             self.ledger.count_miss(lost[0].target)
-        else:
+        elif stamped.tour.visits or self._way_home_due:
             self._count_failure(fault)
         if fault.code == "COLLISION":
             self.detours.learn(fault, self._failures, stamped, self.ledger.forecasts)
@@ -388,16 +403,21 @@ class Mission:
             self.ledger.considered = {}
         elif is_first:
             raise self.detours.explained(fault)
+        elif fault.code in _NO_TOUR and self._way_home_due and self.attempt is not Attempt.HOME:
+            self.attempt, self.ledger.considered = Attempt.HOME, {}
         else:
             self._count_failure(fault)
-            if fault.code == "INFEASIBLE" and self._way_home_due:
-                self.attempt = Attempt.HOME
 
     def _count_failure(self, fault: Fault) -> None:
         self._failures += 1
         self.ledger.considered = {}
         if self._failures >= self._settings.replan.attempts or not self._settings.replan.enabled:
             raise fault
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the robot has a visit to make, or its end to reach."""
+        return bool(self.schedule.due() or (self.schedule and self._way_home_due))
 
     def is_heading_nowhere(self) -> bool:
         """Whether the robot should stop, since none of its remaining visits can meet a target."""

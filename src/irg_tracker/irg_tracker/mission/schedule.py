@@ -71,6 +71,7 @@ class Schedule:
 
     def __init__(self) -> None:
         self._tours: list[tuple[StampedTour, dict[str, DueVisit]]] = []
+        self._direct: StampedTour | None = None
 
     def __len__(self) -> int:
         return len(self._tours)
@@ -93,6 +94,7 @@ class Schedule:
                 is_direct,
             )
         self._tours.append((stamped, visits))
+        self._direct = stamped if is_direct else self._direct
 
     def settle(self, stamped: StampedTour, target: str) -> bool:
         """Strike one visit off. False if that had been done already."""
@@ -118,6 +120,17 @@ class Schedule:
     def latest(self) -> StampedTour | None:
         """The tour that the robot will end up following."""
         return self._tours[-1][0] if self._tours else None
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether the mission aimed that tour itself, without the planner."""
+        return self.latest is not None and self.latest is self._direct
+
+    @property
+    def leads_home(self) -> bool:
+        """Whether that tour goes on to the mission's end."""
+        latest = self.latest
+        return latest is not None and latest.tour.return_visit is not None and not self.is_direct
 
     @property
     def next_handover(self) -> float:

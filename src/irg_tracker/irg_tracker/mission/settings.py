@@ -16,6 +16,7 @@ class ReplanSettings:
     commit_time: float = setting(6.0, "A sound visit that is due this soon is kept (s).", 0, 600)
     margin_rate: float = setting(0.02, "A live target's margin per second ahead (m/s).", 0, 100)
     attempts: int = setting(3, "How many tours in a row may be refused or not found.", 1, 100)
+    wait_in_traffic: bool = setting(True, "While lingering, go where targets have been passing.")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 _KEPT = 4000
+_MOMENT, _DRIVING = 0.15, 0.08  # seconds, and m/s
 _LONGEST_GAP = 0.5  # seconds between two poses that a straight line still joins
 
 
@@ -35,6 +36,17 @@ class Whereabouts:
     def latest(self) -> BasePose | None:
         """None until a pose has come."""
         return self._poses[-1] if self._poses else None
+
+    @property
+    def is_driving(self) -> bool:
+        """Whether the base is under way, and not standing or turning on the spot."""
+        last = self.latest
+        if last is None or (before := self.at(last.time - _MOMENT)) is None:
+            return False
+        ahead = (last.x - before.x) * math.cos(last.heading) + (last.y - before.y) * math.sin(
+            last.heading
+        )
+        return ahead > _DRIVING * _MOMENT
 
     def since(self, time: float) -> list[BasePose]:
         """The poses from that time on."""

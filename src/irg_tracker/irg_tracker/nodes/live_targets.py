@@ -8,7 +8,7 @@ from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from irg_msgs.msg import TargetObservation, TargetObservationArray, TargetTrackArray
-from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from visualization_msgs.msg import MarkerArray
 
 from irg_planner.io import ros_messages
@@ -20,9 +20,10 @@ from irg_planner.ros import conversions
 from irg_planner.ros.conversions import header_message, stamp_message
 from irg_planner.ros.faults import require_frame
 from irg_planner.ros.frames import Frames
-from irg_planner.ros.node import LATCHED, IrgNode
+from irg_planner.ros.node import IrgNode
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.nodes.subscriptions import subscribe_to_any
 
 _SIGHTING_TOPICS = [
     ("target_observations", TargetObservationArray, messages.OBSERVATIONS),
@@ -78,8 +79,7 @@ class LiveTargets:
         self._tracks: dict[str, Forecast] = {}
         self._predictor = Predictor(settings)
         self._named = node.create_publisher(TargetObservationArray, "mission_observations", 50)
-        for qos in (qos_profile_sensor_data, LATCHED):
-            node.create_subscription(TargetTrackArray, "target_tracks", self._on_tracks, qos)
+        subscribe_to_any(node, TargetTrackArray, "target_tracks", self._on_tracks)
         for topic, kind, name in _SIGHTING_TOPICS:
             node.create_subscription(kind, topic, self._reader(topic, name), _STREAM)
         self._patterns = [each.lstrip("/") for each in settings.observation.frames if each]

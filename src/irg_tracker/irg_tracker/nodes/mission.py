@@ -170,7 +170,10 @@ class MissionNode(IrgNode):
         if self._base is not None:
             mission.speed_limit = self._base.speed_limit
             job.run.frame = self._base.frame or job.run.frame
-        executive.review(job.own | self._live.forecasts() if mission.terms.live else job.own, now)
+        targets = job.own | self._live.forecasts() if mission.terms.live else job.own
+        for hit in executive.review(targets, now):
+            assert self._base is not None
+            self._base.announce(hit)
         if executive.state is State.ENDED:
             self._end(None)
         elif now - job.fed_back >= _FEEDBACK_PERIOD:

@@ -1,24 +1,29 @@
-"""What the mission node knows of a mobile base: its limits, its pose and its speed limit."""
+"""What the mission node knows of a mobile base: its limits, its pose and its visits."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from irg_msgs.msg import AgentState
+from irg_msgs.msg import AgentState, VisitEvent
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
-from irg_planner.ros.node import LATCHED, IrgNode
+from irg_planner.ros.conversions import header_message, stamp_after
+from irg_planner.ros.node import IrgNode
 from irg_planner.ros.planner_settings import AgentSettings, completed_agent
 from irg_planner.ros.settings import setting
 from irg_planner.ros.shrink import Shrink
+from irg_tracker.execution import Outcome
 from irg_tracker.mission.terms import Base
 from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.messages import yaw_of
+from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.turtlebot.controller import turn_time
 from irg_tracker.turtlebot.settings import DriveSettings, Gains
+
+_SAME_VISIT = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,12 @@ class BaseListener:
         self._agent, self._on_pose = agent, on_pose
         self._tracker = node.declare_settings(_TrackerGroup)
         node.create_subscription(AgentState, "agent_state", self._on_state, qos_profile_sensor_data)
-        for qos in (qos_profile_sensor_data, LATCHED):
-            node.create_subscription(Float64, "speed_limit", self._on_speed_limit, qos)
+        subscribe_to_any(node, Float64, "speed_limit", self._on_speed_limit)
+        self._node = node
+        self._events = node.create_publisher(VisitEvent, "visit_events", 100)
+        self._told: dict[str, float] = {}
+        """When each visit that the tracker has lately announced begins."""
+        node.create_subscription(VisitEvent, "visit_events", self._on_event, 100)
 
     def base_for(self, request: Any) -> Base:
         """The base as a RunMission goal wants it driven."""
@@ -52,6 +61,24 @@ class BaseListener:
             lambda angle: turn_time(angle, drive),
             bounds_from_message(request.options.bounds or self._tracker.bounds),
         )
+
+    def announce(self, hit: Outcome) -> None:
+        """Tell mission software of a hit that came about on the way, unless the tracker has."""
+        if abs(self._told.get(hit.target, -math.inf) - hit.time) <= _SAME_VISIT:
+            return
+        header, stamp = header_message(self._node.now_ns(), self.frame), stamp_after(0, hit.time)
+        for kind in (VisitEvent.BEGINS, VisitEvent.ENDS):
+            self._events.publish(
+                VisitEvent(header=header, target_id=hit.target, kind=kind, stamp=stamp)
+            )
+
+    def _on_event(self, event: VisitEvent) -> None:
+        oldest = self._node.now() - 2 * _SAME_VISIT
+        self._told = {name: time for name, time in self._told.items() if time >= oldest}
+        if event.kind == VisitEvent.BEGINS:
+            self._told[event.target_id] = nanoseconds(event.stamp) / 1e9
+        elif event.kind == VisitEvent.CALLED_OFF:
+            self._told.pop(event.target_id, None)
 
     def _on_state(self, message: AgentState) -> None:
         self.frame, place = message.header.frame_id, message.pose.position
