@@ -13,15 +13,23 @@ from irg_planner.agents.arm_floor import (
     stays_above,
 )
 from irg_planner.agents.arm_ik import Geometry
-from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
+from irg_planner.agents.interface import (
+    CONFIGURATION,
+    NO_TARGET,
+    TARGET,
+    TIME,
+    implements,
+    target_of,
+)
 from irg_planner.agents.spatial import Vector, dot, mix
-from irg_planner.agents.tracks import RADIUS, Tracks, is_static
+from irg_planner.agents.tracks import RADIUS, Tracks, is_static, spatial_position
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Words
 from irg_planner.jit.random import below, uniform, uniform_angle, uniform_signed
 from irg_planner.jit.trig import larger
 
 # The clearance is the height above the floor, and the offset is from the target's centre.
+# That of the start or the end is from the origin.
 CLEARANCE, ARM_ANGLE, SIGNS, OFFSET = range(CONFIGURATION + 7, CONFIGURATION + 11)
 WIDTH = OFFSET + 3
 # Further columns, where any target has a dwell. The arm rests at ENTRY, LEAD seconds before the
@@ -176,15 +184,36 @@ def steer(
     target, time = target_of(samples, row), samples[row, TIME]
     offset = samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2]
     own = Posture(offset, samples[row, ARM_ANGLE], int(samples[row, SIGNS]))
+    radius = tracks.limits[target, RADIUS]
     for stray in _STEERING:
         model, other = (before, after) if uniform(stream) < 0.5 else (after, before)
         angle, signs = route[model, ARM_ANGLE], int(route[model, SIGNS])
         turn = route[other, ARM_ANGLE] - angle if route[other, SIGNS] == signs else 0.0
         turn -= math.tau * math.floor(turn / math.tau + 0.5)
-        angle += turn * uniform(stream) + stray * uniform_signed(stream)
+        share = uniform(stream)
+        angle += turn * share + stray * uniform_signed(stream) ** 3
+        if radius > 0:
+            first, second = _tool(tracks, route, model), _tool(tracks, route, other)
+            wanted = mix(
+                1.0,
+                mix(1 - share, first, share, second),
+                -1.0,
+                spatial_position(tracks, target, time),
+            )
+            offset = _nudged(wanted, radius * uniform(stream) ** 4, radius, stream)
         if _place(agent, tracks, target, time, Posture(offset, angle, signs), samples, row):
             return True
     return _place(agent, tracks, target, time, own, samples, row)
+
+
+@inline
+def _tool(tracks: Tracks, samples: Floats, row: int) -> Vector:
+    offset = samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2]
+    if samples[row, TARGET] == NO_TARGET:
+        return offset
+    return mix(
+        1.0, spatial_position(tracks, target_of(samples, row), samples[row, TIME]), 1.0, offset
+    )
 
 
 @inline

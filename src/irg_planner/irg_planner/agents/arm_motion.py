@@ -80,7 +80,7 @@ class ArmMotion(Motion):
     ) -> Floats:
         samples = self._described(super().samples(tracks, targets, times, configurations))
         centres = positions_at(tracks, targets, times)
-        samples[:, arm.OFFSET : arm.WIDTH] = self._tool_frames(_joints(samples))[0] - centres
+        samples[:, arm.OFFSET : arm.WIDTH] -= centres
         return samples
 
     def _described(self, samples: Floats) -> Floats:
@@ -89,6 +89,7 @@ class ArmMotion(Motion):
         samples[:, arm.CLEARANCE] = np.maximum(iiwa.clearances(self.agent, joints), 0.0)
         samples[:, arm.ARM_ANGLE] = _arm_angles(*iiwa.frames(self.origins, joints))
         samples[:, arm.SIGNS] = (joints[:, 1::2] < 0) @ np.array([1, 2, 4])
+        samples[:, arm.OFFSET : arm.WIDTH] = self._tool_frames(joints)[0]
         if self.dwelling:
             samples[:, arm.ENTRY : arm.NODE] = np.tile(joints, 2)
         return samples

@@ -12,7 +12,7 @@ import numpy as np
 
 from irg_planner.agents.motion import TOLERANCE
 from irg_planner.agents.problem import Problem
-from irg_planner.agents.tracks import Tracks, positions_at
+from irg_planner.agents.tracks import Tracks, positions_at, top_speeds
 from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Flags, Floats
 
@@ -31,8 +31,9 @@ class _Cover(NamedTuple):
 def find_conflict(problem: Problem, suspects: Sequence[int]) -> tuple[list[int], str] | None:
     """Targets, one of them a suspect, that no tour can all meet, and the reason."""
     opens, closes = spans(problem.tracks)
+    speeds = top_speeds(problem.tracks) if suspects else opens
     for suspect in suspects[:_MOST_SUSPECTS]:
-        cover = _cover(problem.tracks, suspect)
+        cover = _cover(problem.tracks, speeds, suspect)
         if problem.ending.deadline < math.inf and not _round_trip(problem, cover):
             return [suspect], "the agent cannot meet it and be back by return_by"
         # Windows that lie near the suspect's, and are short, leave the least time for a leg.
@@ -40,25 +41,22 @@ def find_conflict(problem: Problem, suspects: Sequence[int]) -> tuple[list[int],
         for rival in longest.argsort()[:_MOST_RIVALS].tolist():
             if rival == suspect:
                 continue
-            other = _cover(problem.tracks, rival)
+            other = _cover(problem.tracks, speeds, rival)
             if not (_joins(problem, cover, other).any() or _joins(problem, other, cover).any()):
                 return sorted([suspect, rival]), "the agent cannot meet both, in either order"
     return None
 
 
-def _cover(tracks: Tracks, target: int) -> _Cover:
+def _cover(tracks: Tracks, speeds: Floats, target: int) -> _Cover:
     opens, closes, radius = tracks.limits[target]
     first, end = tracks.first_knot[target : target + 2]
     dwell = tracks.dwells[target]
     if end - first == 1:
         centre = tracks.pieces[first:end, :, 0]
         return _Cover(np.array([opens]), np.array([closes]), centre, radius, dwell)
-    steps = np.diff(tracks.times[first:end])[:, None]
-    sizes = np.linalg.norm(tracks.pieces[first : end - 1, :, 1:], axis=1)
-    fastest = (sizes * [1, 2, 3] * steps ** np.arange(3)).sum(axis=1).max()
     edges = np.linspace(opens, closes, _INTERVALS + 1)
     centres = positions_at(tracks, np.full(_INTERVALS, target), (edges[:-1] + edges[1:]) / 2)
-    radius += fastest * ((edges[1] - edges[0]) / 2 + dwell)
+    radius += speeds[target] * ((edges[1] - edges[0]) / 2 + dwell)
     return _Cover(edges[:-1], edges[1:], centres, radius, dwell)
 
 

@@ -4,6 +4,8 @@ import math
 
 from irg_planner.jit import inline, inner
 
+Place = tuple[float, float]
+
 
 @inline
 def norm(x: float, y: float) -> float:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 from irg_planner.agents import interface
 from irg_planner.agents.discs import least_detour, norm
 from irg_planner.agents.dubins_lengths import ROUNDING, Goal, least_length
-from irg_planner.agents.dubins_paths import build_path
+from irg_planner.agents.dubins_paths import build_path, shortest_path
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
 from irg_planner.agents.tracks import RADIUS, Tracks, planar_position
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.jit.random import uniform, uniform_angle, uniform_signed
-from irg_planner.jit.trig import atan2, cos_sin, larger
+from irg_planner.jit.trig import atan2, cos_sin, larger, positive_angle
 
 # The offset is from the target's centre.
 X, Y, HEADING, COS, SIN, OFFSET_X, OFFSET_Y, WIDTH = range(CONFIGURATION, CONFIGURATION + 8)
+_GRAZE = 1e-10  # metres by which a path may miss a disc, and still count as crossing it
 
 
 class DubinsLimits(NamedTuple):
@@ -231,31 +232,76 @@ def steer(
     samples: Floats,
     row: int,
 ) -> bool:
-    """Pass the disc with the least detour, heading about between the way in and the way out.
+    """Stay on the shortest path if that crosses the disc. Else pass it with about the least detour.
 
     With no way out, take the heading of one turn and a straight line.
     """
     centre_x = samples[row, X] - samples[row, OFFSET_X]
     centre_y = samples[row, Y] - samples[row, OFFSET_Y]
-    from_x, from_y = route[before, X] - centre_x, route[before, Y] - centre_y
-    to_x, to_y = route[after, X] - centre_x, route[after, Y] - centre_y
-    x, y = least_detour(from_x, from_y, to_x, to_y, tracks.limits[target_of(samples, row), RADIUS])
+    radius = tracks.limits[target_of(samples, row), RADIUS]
+    x, y, heading = _nearest_on_path(agent, route, before, after, centre_x, centre_y)
+    away = norm(x, y)
+    if away > radius + _GRAZE:
+        from_x, from_y = route[before, X] - centre_x, route[before, Y] - centre_y
+        to_x, to_y = route[after, X] - centre_x, route[after, Y] - centre_y
+        x, y = x * radius / away, y * radius / away
+        if after == before or uniform(stream) < 0.5:
+            x, y = least_detour(from_x, from_y, to_x, to_y, radius)
+            heading = _tangent(agent, route, before, x - from_x, y - from_y)
+            turn = atan2(to_y - y, to_x - x) - heading if after != before else 0.0
+            heading += (turn - math.tau * math.floor(turn / math.tau + 0.5)) * uniform(stream)
+        heading += 0.5 * uniform_signed(stream) ** 3 if after != before else 0.0
     samples[row, X], samples[row, Y] = centre_x + x, centre_y + y
     samples[row, OFFSET_X], samples[row, OFFSET_Y] = x, y
-    heading = _tangent(agent, route, before, x - from_x, y - from_y)
-    if after != before:
-        turn = atan2(to_y - y, to_x - x) - heading
-        turn -= math.tau * math.floor(turn / math.tau + 0.5)
-        heading += turn * uniform(stream) + 0.5 * uniform_signed(stream) ** 3
     _face(heading, samples, row)
     return True
+
+
+@inline
+def _turning_radius(agent: DubinsLimits) -> float:
+    return (agent.speeds[-1] if agent.hasty else agent.speeds[0]) / agent.turn_rate
+
+
+@inner
+def _nearest_on_path(
+    agent: DubinsLimits, route: Floats, tail: int, head: int, x: float, y: float
+) -> tuple[float, float, float]:
+    """The pose on the shortest path between two samples that is nearest to a point, from there."""
+    radius = _turning_radius(agent)
+    path = shortest_path(_goal(route, tail, route, head, 1 / radius), False)
+    x, y, heading = (
+        (route[tail, X] - x) / radius,
+        (route[tail, Y] - y) / radius,
+        route[tail, HEADING],
+    )
+    best = (x, y, heading)
+    for turn, length in (
+        (path.first_turn, path.first),
+        (path.middle_turn, path.middle),
+        (path.last_turn, path.last),
+    ):
+        origin_x, origin_y, facing = x, y, heading
+        cos, sin = cos_sin(facing)
+        ahead, aside = -x * cos - y * sin, x * sin - y * cos
+        nearest = positive_angle(atan2(ahead, 1 - turn * aside)) if turn else max(ahead, 0.0)
+        for along in (min(nearest, length), length):
+            heading, (x, y) = (
+                facing + turn * along,
+                (origin_x + along * cos, origin_y + along * sin),
+            )
+            if turn:
+                next_cos, next_sin = cos_sin(heading)
+                x, y = origin_x + turn * (next_sin - sin), origin_y - turn * (next_cos - cos)
+            if norm(x, y) < norm(best[0], best[1]):
+                best = (x, y, heading)
+    return best[0] * radius, best[1] * radius, best[2]
 
 
 @inline
 def _tangent(agent: DubinsLimits, tails: Floats, tail: int, x: float, y: float) -> float:
     """The heading on reaching the point (x, y) away from a sample, by a turn and a straight."""
     cos, sin = tails[tail, COS], tails[tail, SIN]
-    radius = (agent.speeds[-1] if agent.hasty else agent.speeds[0]) / agent.turn_rate
+    radius = _turning_radius(agent)
     side = radius if y * cos >= x * sin else -radius
     if norm(x + side * sin, y - side * cos) < radius * (1 - 1e-9):
         side = -side

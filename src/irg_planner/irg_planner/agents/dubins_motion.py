@@ -35,8 +35,8 @@ class DubinsMotion(Motion):
         targets = [Target(f"t{k}", track) for k, track in enumerate(tracks)]
         return Scenario(DubinsAgent((0.0, 0.0, 0.0), (1.0, 2.0), max_turn_rate=2.0), targets)
 
-    def hasty_limits(self) -> dubins.DubinsLimits:
-        return self.limits._replace(hasty=True)
+    def kernel_agent(self, hasty: bool = False) -> dubins.DubinsLimits:
+        return self.limits._replace(hasty=hasty)
 
     def start_sample(self) -> Floats:
         return _with_directions(super().start_sample())

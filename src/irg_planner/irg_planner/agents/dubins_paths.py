@@ -38,7 +38,7 @@ def _fill_shortest(goals: Floats, lengths: Floats) -> None:
     for row in range(len(goals)):
         heading = goals[row, 2]
         goal = Goal(goals[row, 0], goals[row, 1], heading, math.cos(heading), math.sin(heading))
-        lengths[row] = length_of(_shortest(goal, False))
+        lengths[row] = length_of(shortest_path(goal, False))
 
 
 @inner
@@ -47,13 +47,13 @@ def build_path(goal: Goal, length: float, pieces: Floats) -> int:
 
     The path is an opening arc and then a word, stretched by what is still missing.
     """
-    turn, opening, path = LEFT, 0.0, _shortest(goal, False)
+    turn, opening, path = LEFT, 0.0, shortest_path(goal, False)
     spare = length - length_of(path)
     if spare >= math.tau - _CLOSE_ENOUGH:
         # Circling keeps the car close by, where one long stretch would take it far away.
         turn, opening = path.first_turn, math.tau * max(spare // math.tau, 1.0)
     elif spare > _CLOSE_ENOUGH:
-        path = _shortest(goal, True)
+        path = shortest_path(goal, True)
         if length_of(path) > length + _CLOSE_ENOUGH:
             turn, opening, path = _swerve(goal, length)
     spare = length - opening - length_of(path)
@@ -61,7 +61,7 @@ def build_path(goal: Goal, length: float, pieces: Floats) -> int:
 
 
 @inner
-def _shortest(goal: Goal, must_stretch: bool) -> Path:
+def shortest_path(goal: Goal, must_stretch: bool) -> Path:
     best = Path(LEFT, 0.0, STRAIGHT, math.inf, LEFT, 0.0)
     for index in range(WORDS):
         path = word(goal, index)
@@ -76,12 +76,12 @@ def _swerve(goal: Goal, length: float) -> tuple[float, float, Path]:
 
     The total never falls as the arc grows, but it jumps on one side or the other.
     """
-    best_turn, best_arc, best = LEFT, 0.0, _shortest(goal, False)
+    best_turn, best_arc, best = LEFT, 0.0, shortest_path(goal, False)
     for turn in (LEFT, RIGHT):
         low, high = 0.0, math.tau
         for _ in range(_BISECTIONS):
             arc = (low + high) / 2
-            path = _shortest(_after_arc(goal, turn, arc), False)
+            path = shortest_path(_after_arc(goal, turn, arc), False)
             total = arc + length_of(path)
             if total > length + ROUNDING:
                 high = arc

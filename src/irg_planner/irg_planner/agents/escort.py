@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from irg_planner.agents.discs import norm
+from irg_planner.agents.discs import Place, norm
 from irg_planner.agents.tracks import (
     RADIUS,
     Tracks,
@@ -35,19 +35,35 @@ def _piece(tracks: Tracks, knot: int, last: int, begins: float, ends: float) -> 
 
 
 @inline
-def _holds(tracks: Tracks, target: int, begins: float, ends: float, x: float, y: float) -> bool:
-    """Whether the disc holds a point throughout: each piece lies within its Bézier points."""
+def holds(
+    tracks: Tracks, target: int, begins: float, ends: float, place: Place, drift: Place
+) -> bool:
+    """Whether the disc holds a steadily moving point: each piece lies within its Bézier points."""
     reach, last = tracks.limits[target, RADIUS] + _ROUNDING, find_knot(tracks, target, ends)
     for knot in range(find_knot(tracks, target, begins), last + 1):
         early, late = _piece(tracks, knot, last, begins, ends)
         for time, handle in ((early, (late - early) / 3), (late, (early - late) / 3)):
-            away_x = coordinate(tracks, knot, 0, time) - x
-            away_y = coordinate(tracks, knot, 1, time) - y
-            next_x = away_x + handle * velocity(tracks, knot, 0, time)
-            next_y = away_y + handle * velocity(tracks, knot, 1, time)
+            away_x = coordinate(tracks, knot, 0, time) - place[0] - drift[0] * (time - begins)
+            away_y = coordinate(tracks, knot, 1, time) - place[1] - drift[1] * (time - begins)
+            next_x = away_x + handle * (velocity(tracks, knot, 0, time) - drift[0])
+            next_y = away_y + handle * (velocity(tracks, knot, 1, time) - drift[1])
             if max(norm(away_x, away_y), norm(next_x, next_y)) > reach:
                 return False
     return True
+
+
+@inline
+def escort_position(
+    tracks: Tracks, target: int, begins: float, arrives: Place, leaves: Place, time: float
+) -> Place:
+    dwell = tracks.dwells[target]
+    first, last = (
+        planar_position(tracks, target, begins),
+        planar_position(tracks, target, begins + dwell),
+    )
+    (x, y), share = planar_position(tracks, target, time), (time - begins) / dwell
+    x += (1 - share) * (arrives[0] - first[0]) + share * (leaves[0] - last[0])
+    return x, y + (1 - share) * (arrives[1] - first[1]) + share * (leaves[1] - last[1])
 
 
 @inner
@@ -57,7 +73,11 @@ def plan_escort(
     """Where a dwell from (x, y) ends, and about its length: infinite if it would be too fast."""
     dwell = tracks.dwells[target]
     ends = begins + dwell
-    if dwell == 0 or is_static(tracks, target) or _holds(tracks, target, begins, ends, x, y):
+    if (
+        dwell == 0
+        or is_static(tracks, target)
+        or holds(tracks, target, begins, ends, (x, y), (0.0, 0.0))
+    ):
         return x, y, 0.0
     first_x, first_y = planar_position(tracks, target, begins)
     last_x, last_y = planar_position(tracks, target, ends)

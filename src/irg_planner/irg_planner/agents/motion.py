@@ -21,6 +21,9 @@ class Motion(ABC):
 
     sample_width: int
     supports_dwell: ClassVar[bool] = False
+    supports_obstacles: ClassVar[bool] = False
+    estimates_length: ClassVar[bool] = False  # whether its kernels' costs only guide the search
+    search_style: ClassVar[str] = ""  # whose tuning the default planner takes, if not its type's
     limits: KernelAgent
     idle_cost: float = 0.0  # for each second, however the agent spends it
 
@@ -33,14 +36,16 @@ class Motion(ABC):
                 f"target {next(iter(self.dwelling))!r}: "
                 f"the {scenario.agent.type} agent does not support dwell"
             )
+        if not self.supports_obstacles and (key := scenario.obstacle_key):
+            raise InputError(f"the {scenario.agent.type} agent does not support {key}")
 
     @classmethod
     @abstractmethod
     def example(cls) -> Scenario:
         """A small and easy scenario, which planners solve to compile their kernels."""
 
-    def hasty_limits(self) -> KernelAgent:
-        """`limits`, with an `arrival` that takes the earliest leg rather than the cheapest."""
+    def kernel_agent(self, hasty: bool = False) -> KernelAgent:
+        """What the kernels take. If `hasty`, `arrival` prefers the earliest leg to the cheapest."""
         return self.limits
 
     def starting_at(self, configuration: Sequence[float]) -> "Motion":
@@ -69,6 +74,9 @@ class Motion(ABC):
         samples[:, TARGET], samples[:, TIME] = targets, times
         samples[:, CONFIGURATION : CONFIGURATION + len(self.start)] = configurations
         return samples
+
+    def restore(self, samples: Floats, visits: Sequence[Visit]) -> None:  # noqa: B027
+        """Add to `samples` what else their visits say of them."""
 
     def visits(self, route: Floats, names: Sequence[str | None]) -> list[Visit]:
         """A visit for each sample of `route` after its first, the start."""

@@ -88,7 +88,7 @@ def departure(agent: PointLimits, samples: Floats, row: int) -> tuple[float, flo
 
 
 @inline
-def _escort(agent: PointLimits, samples: Floats, row: int) -> float:
+def escort_length(agent: PointLimits, samples: Floats, row: int) -> float:
     return samples[row, ESCORT] if agent.dwells else 0.0
 
 
@@ -136,7 +136,7 @@ def leg_bound(agent: PointLimits, tails: Floats, tail: int, heads: Floats, head:
     x, y, leaves = departure(agent, tails, tail)
     duration, length = heads[head, TIME] - leaves, norm(heads[head, X] - x, heads[head, Y] - y)
     reach = max(agent.max_speed * (duration - agent.rotation_time), 0.0)
-    cost = length + _escort(agent, heads, head)
+    cost = length + escort_length(agent, heads, head)
     return cost if (duration >= 0) & (length <= reach + ROUNDING) else math.inf
 
 
@@ -161,7 +161,7 @@ def arrival(
         time += agent.rotation_time + length / agent.max_speed
         time += time * 4e-16  # rounds up, which matters at epoch times
     time = max(time, earliest)
-    return time, length + _escort(agent, heads, head) if time <= latest else math.inf
+    return time, length + escort_length(agent, heads, head) if time <= latest else math.inf
 
 
 @implements(interface.separation, PointLimits)

@@ -81,21 +81,38 @@ class PointMotion(Motion):
         visited = path[1 : 1 + sum(stop.target is not None for stop in stops)]
         beyond = np.maximum(self.lower - visited, visited - self.upper).max(axis=1)
         require_each(beyond <= TOLERANCE, stops, "the visit is outside the bounds")
-        lengths = np.linalg.norm(path[1:] - self._departures(stops)[1][:-1], axis=1)
+        times, places, owners = self._lines(stops)
+        times, places = times[:-1], places[:-1]
+        steps, owned = (
+            np.linalg.norm(places[:, 1] - places[:, 0], axis=1),
+            [stops[k] for k in owners],
+        )
+        durations = times[:, 1] - times[:, 0]
+        require_each(durations >= -TOLERANCE, owned, "the waypoints' time runs backwards")
         reach = self.limits.max_speed * np.maximum(durations - self.limits.rotation_time, 0.0)
-        require_each(lengths <= reach + TOLERANCE, stops, "the leg is faster than max_speed allows")
+        require_each(steps <= reach + TOLERANCE, owned, "the leg is faster than max_speed allows")
+        lengths = np.bincount(owners, steps, len(stops)).astype(np.float64)
         for index, target in self.dwells_among(stops).items():
             lengths[index] += self._escort_length(target, stops[index])
         return lengths
 
-    def _departures(self, stops: Sequence[Visit]) -> tuple[Floats, Floats]:
-        """When and where the agent leaves the start, and then each stop."""
-        times = np.array([0.0, *(stop.time for stop in stops)])
-        places = np.array([self.start, *(stop.configuration for stop in stops)])
-        for index, target in self.dwells_among(stops).items():
-            times[index + 1] += target.dwell
-            places[index + 1] = stops[index].departure or stops[index].configuration
-        return times, places
+    def _lines(self, stops: Sequence[Visit]) -> tuple[Floats, Floats, Ints]:
+        """The straight lines of all legs: [line, from | to] times and places, and their stops.
+
+        A last line of no length rests where the tour ends.
+        """
+        ends: list[float] = []
+        owners, dwells = [], self.dwells_among(stops)
+        here = (0.0, *self.start)
+        for index, stop in enumerate(stops):
+            for there in (*(stop.waypoints or ()), (stop.time, *stop.configuration)):
+                ends += (*here, *there)
+                owners.append(index)
+                here = there
+            if index in dwells:
+                here = (stop.time + dwells[index].dwell, *(stop.departure or stop.configuration))
+        lines = np.reshape([*ends, *here, *here], (-1, 2, 3))
+        return lines[:, :, 0], lines[:, :, 1:], np.array(owners, np.int64)
 
     def _escort_length(self, target: Target, visit: Visit) -> float:
         times = check_times(target, visit)
@@ -118,20 +135,17 @@ class PointMotion(Motion):
 
     def states(self, stops: Sequence[Visit], times: Floats) -> tuple[Floats, Floats]:
         """Each leg turns on the spot for the rotation time, then moves at constant velocity."""
-        ends = np.array([0.0, 0.0, *(stop.time for stop in stops)])
-        path = np.array([self.start, self.start, *(stop.configuration for stop in stops)])
-        head = np.clip(np.searchsorted(ends, times, side="right"), 1, len(ends) - 1)
-        free, places = self._departures(stops)
-        tail = np.maximum(head - 2, 0)
-        leaves = np.minimum(free[tail] + self.limits.rotation_time, ends[head])
-        driving = np.where(ends[head] > leaves, ends[head] - leaves, math.inf)
-        rates = (path[head] - places[tail]) / driving[:, None]
-        elapsed = np.clip(times, leaves, ends[head]) - leaves
-        moving = (times >= leaves) & (times < ends[head])
-        positions, rates = places[tail] + rates * elapsed[:, None], rates * moving[:, None]
-        positions[times >= ends[-1]] = places[-1]
+        ends, places, _ = self._lines(stops)
+        line = np.minimum(ends[:, 1].searchsorted(times, side="right"), len(ends) - 1)
+        (free, arrives), origins = ends[line].T, places[line, 0]
+        leaves = np.minimum(free + self.limits.rotation_time, arrives)
+        driving = np.where(arrives > leaves, arrives - leaves, math.inf)
+        rates = (places[line, 1] - origins) / driving[:, None]
+        elapsed = np.clip(times, leaves, arrives) - leaves
+        moving = (times >= leaves) & (times < arrives)
+        positions, rates = origins + rates * elapsed[:, None], rates * moving[:, None]
         for index, target in self.dwells_among(stops).items():
-            during = (times >= stops[index].time) & (times < free[index + 1])
+            during = (times >= stops[index].time) & (times < stops[index].time + target.dwell)
             if during.any():
                 positions[during], rates[during] = escort_states(
                     target, stops[index], times[during]

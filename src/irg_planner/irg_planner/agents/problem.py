@@ -38,14 +38,13 @@ class Problem:
         self.scenario = scenario
         self.motion = motion = motion_of(scenario)
         self.objective = Objective(scenario)
-        self.agent: KernelAgent = motion.hasty_limits() if self.objective.by_time else motion.limits
+        self.agent: KernelAgent = motion.kernel_agent(hasty=self.objective.by_time)
         self.start = motion.start_sample()
         self.tracks = pack_tracks(scenario.targets)
         deadline = math.inf if scenario.return_by is None else scenario.return_by
-        goal = (
-            self.start if scenario.end is None else motion.starting_at(scenario.end).start_sample()
-        )
-        self.ending = Ending(scenario.final_configuration is not None, deadline, goal)
+        end = scenario.final_configuration
+        goal = self.start if end is None else motion.starting_at(end).start_sample()
+        self.ending = Ending(end is not None, deadline, goal)
         self.impossible = self._narrow_windows() if scenario.targets else {}
         """The targets that provably cannot be met, or win nothing, by index, with the reason."""
 
@@ -87,7 +86,7 @@ class Problem:
             route[-1, TIME] = finish
             names.append(None)
         stops = self.motion.visits(route, names)
-        if self.motion.dwelling:  # The kernels only estimate the length of a dwell.
+        if self.motion.dwelling or self.motion.estimates_length:
             length = self.motion.length(stops)
         crowded = "no time was found for it among the other visits"
         skipped = tuple(

@@ -112,6 +112,15 @@ def _solve_bends(times: Floats, pieces: Floats) -> None:
         pieces[end, 2] = pieces[near, 2] + ratio * (pieces[near, 2] - pieces[far, 2])
 
 
+def top_speeds(tracks: Tracks) -> Floats:
+    """A bound on each target's speed."""
+    steps = np.diff(tracks.times, append=0.0)[:, None]
+    steps[tracks.first_knot[1:] - 1] = 0.0
+    sizes = np.linalg.norm(tracks.pieces[:, :, 1:], axis=1)
+    bounds = (sizes * [1, 2, 3] * steps ** np.arange(3)).sum(axis=1)
+    return np.maximum.reduceat(bounds, tracks.first_knot[:-1])
+
+
 def static_targets(tracks: Tracks) -> Flags:
     return np.diff(tracks.first_knot) == 1
 
@@ -146,6 +155,16 @@ def velocity(tracks: Tracks, knot: int, axis: int, time: float) -> float:
     pieces, since = tracks.pieces, time - tracks.times[knot]
     bend = 2 * pieces[knot, axis, 2] + 3 * since * pieces[knot, axis, 3]
     return pieces[knot, axis, 1] + since * bend
+
+
+@inline
+def straight_until(tracks: Tracks, target: int, knot: int, time: float) -> float:
+    """Until when, from `time`, a planar track stays within a third of a millimetre of a chord."""
+    is_last, pieces = knot >= tracks.first_knot[target + 1] - 2, tracks.pieces
+    step, bend = tracks.times[knot + 1] - tracks.times[knot], 1e-300
+    for axis in range(2):
+        bend += 2 * abs(pieces[knot, axis, 2]) + 6 * abs(pieces[knot, axis, 3]) * step
+    return min(time + np.sqrt(8 * 3e-4 / bend), np.inf if is_last else tracks.times[knot + 1])
 
 
 @inline

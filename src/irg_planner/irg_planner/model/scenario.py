@@ -74,6 +74,13 @@ class Scenario:
         """Where the tour must finish: at `end`, at the start if it is closed, or anywhere."""
         return self.agent.start if self.return_to_start else self.end
 
+    @property
+    def obstacle_key(self) -> str | None:
+        """The first of "map" and "keep_clear" that it uses."""
+        if self.map is not None:
+            return "map"
+        return "keep_clear" if any(target.keep_clear for target in self.targets) else None
+
     def _check_ending(self) -> None:
         if self.end is not None:
             if self.return_to_start:

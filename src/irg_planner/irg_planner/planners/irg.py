@@ -95,7 +95,9 @@ def begin(
     problem: Problem, run: Run, planner: str, search: Search = dag_dfs, lookahead: int = 0
 ) -> tuple[Settings, Floats | None]:
     """The planner's settings, and the first route if one is found in time."""
-    refuse_extensions(problem, run, planner, supported=("windows", "dwell", "end"))
+    refuse_extensions(
+        problem, run, planner, supported=("windows", "dwell", "end", "map", "keep_clear")
+    )
     settings = tuned_settings(problem, run, planner)
     crew = whole_crew(run, FIRST_TOUR)
     return settings, first_route(problem, run, crew, settings.initial_samples, search, lookahead)

@@ -9,7 +9,7 @@ from irg_planner.gtsp.modes import FAST, Mode
 from irg_planner.model import InputError
 from irg_planner.planners.run import Run
 
-INITIAL_SAMPLES = {"point": 8, "dubins": 44, "arm": 38}
+INITIAL_SAMPLES = {"point": 8, "dubins": 44, "arm": 38, "diff_drive": 24}
 # (samples_per_target, iterations_per_cluster), which the paper calls n_rand and alpha_term.
 _TUNED = {
     "irg-glns": {"point": (32, 4), "dubins": (32, 64), "arm": (32, 2)},
@@ -66,6 +66,8 @@ def refuse_extensions(
         "windows": len(problem.tracks.gaps) > 0,
         "dwell": bool(problem.motion.dwelling),
         "end": scenario.end is not None,
+        "map": scenario.map is not None,
+        "keep_clear": any(target.keep_clear for target in scenario.targets),
     }
     for addition, is_used in used.items():
         if is_used and addition not in supported:

@@ -6,6 +6,7 @@ from typing import Any
 
 from numba.core import event
 
+from irg_planner.agents.motion import Motion
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.registry import motion_class
 from irg_planner.agents.verify import verify
@@ -13,7 +14,7 @@ from irg_planner.model import Agent
 from irg_planner.planners import registry
 from irg_planner.planners.run import Run
 
-_prepared: set[tuple[str, str]] = set()
+_prepared: set[tuple[type[Motion], str]] = set()
 _lock = threading.Lock()
 
 
@@ -31,24 +32,27 @@ class _FirstCompilation(event.Listener):
 
 
 def prepare(
-    agent: Agent, planner: str = "auto", on_compile: Callable[[], None] | None = None
+    agent: Agent,
+    planner: str = "auto",
+    on_compile: Callable[[], None] | None = None,
+    obstacles: bool = False,
 ) -> None:
-    """Make `solve` start at once for agents of this type.
+    """Make `solve` start at once for agents of this type, among `obstacles` or not.
 
     `on_compile` is called once if kernels have to be compiled, which takes up to a minute.
     """
-    key = (agent.type, registry.resolve(planner))
+    key = (motion_class(agent, obstacles), registry.resolve(planner))
     if key in _prepared:
         return
     with _lock, event.install_listener("numba:compile", _FirstCompilation(on_compile)):
         if key not in _prepared:
-            _rehearse(agent, planner)
+            _rehearse(*key)
             _prepared.add(key)
 
 
-def _rehearse(agent: Agent, planner: str) -> None:
+def _rehearse(motion: type[Motion], planner: str) -> None:
     """Solve the agent's small example, in a way that calls every kernel."""
-    problem = Problem(motion_class(agent).example())
+    problem = Problem(motion.example())
     run = Run(workers=2, max_iterations=2)
     try:
         registry.load(planner, rehearsal=True)(problem, run)

@@ -57,10 +57,8 @@ def solve(
         "workers", usable_cores() if workers is None else workers, 1, MAX_WORKERS
     )
     seed = _whole_number("seed", seed, -(2**63), 2**64 - 1)
-    if scenario.map is not None or any(target.keep_clear for target in scenario.targets):
-        raise InputError("no planner supports map or keep_clear")
     plan = registry.load(planner)
-    prepare(scenario.agent, planner)
+    prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
 
     run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement, time_limit)
     problem = Problem(scenario)

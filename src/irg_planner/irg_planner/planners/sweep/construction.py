@@ -1,6 +1,7 @@
 """The first tour: from nothing, or from an earlier tour. It may still lack some targets."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _samples_of(problem: Problem, earlier: Tour) -> Floats:
     """The visits to targets that are still wanted, and whose windows have not moved far."""
     index = {target.id: place for place, target in enumerate(problem.scenario.targets)}
     size, (opens, closes) = len(problem.motion.start), spans(problem.tracks)
-    rows = []
+    rows, kept = [], []
     for visit in earlier.visits:
         if len(visit.configuration) != size:
             raise InputError(
@@ -87,9 +88,12 @@ def _samples_of(problem: Problem, earlier: Tour) -> Floats:
         target = index.pop(visit.target or "", None)
         if target is not None and target not in problem.impossible:
             rows.append((target, visit.time, *visit.configuration))
+            kept.append(visit)
     table = np.array(rows).reshape(-1, size + 2)
     targets, times = table[:, 0].astype(np.int64), table[:, 1]
     moved = np.clip(times, opens[targets], closes[targets])
     pace = np.median(np.abs(np.diff(times))) if len(times) > 1 else math.inf
     keep = np.isfinite(table).all(axis=1) & (np.abs(moved - times) <= pace + 1e-6)
-    return problem.motion.samples(problem.tracks, targets[keep], moved[keep], table[keep, 2:])
+    samples = problem.motion.samples(problem.tracks, targets[keep], moved[keep], table[keep, 2:])
+    problem.motion.restore(samples, list(compress(kept, keep)))
+    return samples

@@ -64,6 +64,19 @@ _EFFORTS = {
         lookahead=0.6,
         interior_point=True,
     ),
+    # A leg round walls takes a hundred times as long to price.
+    "routed": Effort(
+        visits=20, fresh=Mix(uniform=2, guided=8), stall_boost=2.0, beam=8, lookahead=0.6, passes=10
+    ),
+    # A heading that was not steered is seldom of use.
+    "diff_drive": Effort(
+        visits=20,
+        fresh=Mix(uniform=2, guided=14),
+        stall_boost=2.0,
+        beam=8,
+        lookahead=0.6,
+        passes=14,
+    ),
     # Nearly all of a leg's cost is time that would pass anyway, so a visit's prize is small.
     "dubins": Effort(
         beam=6,
@@ -128,6 +141,8 @@ class Parameters:
     child_heat: Range = (0.9, 1.4)
     final_heat: float = 0.25
     lateness_price: tuple[float, float] = (0.25, 1.5)  # of the length lacking, at first and at last
+    repair_heat: Range = (0.003, 0.3)  # of a leg's time, in lateness
+    repair_moves: tuple[int, int] = (150, 3000)  # for each visit, at first and at most
     founding: float = 0.25  # the share of the budget that goes to fresh tours
     population: tuple[int, int] = (6, 28)  # the least and the most
     diversity: float = 0.3  # the share of visits in which members must differ, at first
@@ -148,5 +163,6 @@ class Parameters:
     choice_passes: int = 60
 
 
-def parameters_for(agent_type: str) -> Parameters:
-    return Parameters(_EFFORTS.get(agent_type, Effort()))
+def parameters_for(style: str) -> Parameters:
+    """For an agent's type, or its `search_style`."""
+    return Parameters(_EFFORTS.get(style, Effort()))

@@ -20,7 +20,9 @@ def plan(problem: Problem, run: Run) -> None:
 
 
 def _first_tour(problem: Problem, run: Run) -> Search:
-    search = Search(problem, run, parameters_for(problem.scenario.agent.type))
+    search = Search(
+        problem, run, parameters_for(problem.motion.search_style or problem.scenario.agent.type)
+    )
     construct(search, run.warm_start)
     return search
 

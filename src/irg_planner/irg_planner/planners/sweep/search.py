@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from irg_planner.agents.interface import NO_TARGET, TARGET, TIME, locate
+from irg_planner.agents.motion import extent
 from irg_planner.agents.objective import Score
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.windows import spans
@@ -90,6 +92,21 @@ class Search:
             self.mean_leg = float(np.median(costs[moves])) / 4
             self.pace = float((costs[moves] / durations[moves]).max())
 
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """A speed in the tracks' space that the agent never passes, and its least delay."""
+        motion = self.problem.motion
+        across = extent(self.problem.tracks, motion.start_position()) + 1.0
+        near, far = motion.least_time(np.array([1e-9, 1.0]) * across).tolist()
+        return across / (far - near) if far > near else math.inf, max(near - 2e-9 * far, 0.0)
+
+    def review_windows(self) -> None:
+        """After windows were cut. An incomplete tour may break them, and is dropped."""
+        self.traits = Traits(self.problem, self.parameters)
+        if self.is_incomplete:
+            self.best = self.judge(empty_tour(self.problem))
+            self.missing = np.flatnonzero(self.traits.possible)
+
     @property
     def rows(self) -> int:
         return len(self.best.stretch.route)
@@ -155,8 +172,9 @@ class Search:
         """Make `result` the tour, unless it is worse."""
         problem = self.problem
         if not self.traits.pays_for_time and result.length < math.inf:
-            advance_static(problem.agent, problem.tracks, result.stretch.route)
-            result = self.judge(result.stretch)
+            early = result.stretch._replace(route=result.stretch.route.copy())
+            advance_static(problem.agent, problem.tracks, early.route)
+            result = best_of(self.judge(early), result)
         if result.score <= self.best.score:
             self.best, absent = result, self.traits.possible.copy()
             absent[result.stretch.targets] = False

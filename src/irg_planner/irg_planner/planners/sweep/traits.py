@@ -33,6 +33,8 @@ class Traits:
         self.has_posture = len(problem.motion.start) > tracks.pieces.shape[1]
         """The agent can be at one place in many ways, as by its heading or its elbow."""
         self.has_discs = bool(tracks.limits[:, RADIUS].any())
+        self.is_euclidean = problem.scenario.obstacle_key is None and not problem.objective.by_time
+        """As far as is known, a leg costs the distance between its configurations."""
         self.pays_for_time = problem.motion.idle_cost > 0
         count = max(int(self.possible.sum()), 1)
         self.roaming_share = float((self.loose & ~self.static).sum() / count)

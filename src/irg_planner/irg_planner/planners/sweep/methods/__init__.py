@@ -9,12 +9,15 @@ from irg_planner.planners.sweep.methods.polish import Polish
 from irg_planner.planners.sweep.methods.restart import Restart
 from irg_planner.planners.sweep.methods.ruin_and_recreate import RuinAndRecreate
 from irg_planner.planners.sweep.methods.sweep import Repair, Sweep
-from irg_planner.planners.sweep.methods.time_annealing import TimeAnnealing
+from irg_planner.planners.sweep.methods.tightening import Tightening
+from irg_planner.planners.sweep.methods.time_annealing import LatenessAnnealing, TimeAnnealing
 
 METHODS: tuple[type[Method], ...] = (
+    Tightening,
     Repair,
     Sweep,
     Beam,
+    LatenessAnnealing,
     TimeAnnealing,
     OrOpt,
     ConfigurationChoice,

@@ -58,7 +58,7 @@ def beam_through(
     path, origin = np.zeros((count + 1, route.shape[1])), tuple(search.position(route, 0).tolist())
     # The cheapest leg is the right one only where time is not short.
     is_thrifty = style.thrift > 0.5 and not len(search.missing)
-    agent = problem.agent if is_thrifty else problem.motion.hasty_limits()
+    agent = problem.motion.kernel_agent(hasty=not is_thrifty)
     visits = search_beam(
         agent,
         problem.tracks,
@@ -90,16 +90,17 @@ def _view(search: Search, route: Floats, targets: Ints) -> View:
     if crowd > most:
         opens[most // 2 :] = np.maximum(opens[most // 2 :], closes[: -(most // 2)])
     slots = min(crowd + _SPARE_SLOTS, most, len(targets))
-    across = extent(problem.tracks, problem.motion.start_position()) + 1.0
-    near, far = problem.motion.least_time(np.array([1e-9, 1.0]) * across)
-    # An agent that bounds no times still takes the nearest targets first.
-    speed = across / (far - near) if far > near else 1e3 * across / search.spare(0)
+    speed, delay = search.reach
+    if speed == math.inf:  # An agent that bounds no times still takes the nearest targets first.
+        speed = (
+            1e3 * (extent(problem.tracks, problem.motion.start_position()) + 1) / search.spare(0)
+        )
     return View(
         waiting=targets[opens.argsort(kind="stable")],
         targets=np.zeros(slots, np.int64),
         table=np.zeros((TABLE_ROWS, slots)),
         useful=np.zeros(slots, np.uint8),
-        speed=float(speed),
-        delay=float(max(near - 1e-9 * far, 0.0)),
+        speed=speed,
+        delay=delay,
         deadline=float(route[-1, TIME]),
     )

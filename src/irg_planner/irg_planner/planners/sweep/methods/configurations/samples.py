@@ -64,6 +64,8 @@ def draw_clusters(
                 if drawn and nearby <= kind < nearby + steered:
                     before = _near_row(agent, route, row, row, stream)
                     after = _near_row(agent, route, row, before, stream)
+                    if sample % 4 == 0:
+                        before, after = row - 1, min(row + 1, len(route) - 1)
                     drawn = steer(agent, tracks, route, before, after, stream, samples, sample)
                 if drawn:
                     break

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from irg_planner.agents.interface import CONFIGURATION
-from irg_planner.jit.arrays import Floats
+from irg_planner.agents.interface import CONFIGURATION, TIME, KernelAgent, arrival
+from irg_planner.jit import kernel
+from irg_planner.jit.arrays import Floats, Ints
+from irg_planner.jit.atomics import stopped
 from irg_planner.planners.sweep import spans
 from irg_planner.planners.sweep.methods.method import Method
 from irg_planner.planners.sweep.methods.or_opt.moves import (
@@ -19,6 +21,7 @@ from irg_planner.planners.sweep.search import Job, Result
 from irg_planner.planners.sweep.stretch import OPEN
 
 _NEIGHBOURS = 10
+_LARGEST_MATRIX = 1200
 _LONGEST_JOURNAL = 4096
 _LEAST_PIECE = 1000  # visits for each worker, below which they all take the whole tour
 
@@ -43,13 +46,21 @@ class OrOpt(Method):
             chosen = spans.cut(search.rows, search.rows // pieces, search.random)
         search.rebuild(self.turns.take(chosen), self._reorder, timeless=True)
 
+    def warm_up(self) -> None:
+        self.run_round()
+        _ring(np.eye(4, 2), np.zeros((0, 0)), False, 0.0)
+
     def _reorder(self, job: Job) -> Result:
         search, stretch = self.search, job.present.stretch
         size = len(stretch.route)
         first, most = self.parameters.kicks
         kicks = size * min(first * 2 ** min(self._rounds - 1, 16), most)
-        points = stretch.route[:, CONFIGURATION : CONFIGURATION + len(search.problem.motion.start)]
-        ring = _ring(points, stretch.ending == OPEN, 1e-9 * search.mean_leg)
+        # A planar agent's heading is no part of its length.
+        axes = 2 if search.problem.tracks.pieces.shape[1] == 2 else len(search.problem.motion.start)
+        points = stretch.route[:, CONFIGURATION : CONFIGURATION + axes]
+        ring = _ring(
+            points, self._matrix(stretch.route), stretch.ending == OPEN, 1e-9 * search.mean_leg
+        )
         heat = job.draw(self.parameters.kick_heat) * search.mean_leg
         iterate(ring, kicks, heat, job.stream, search.stop)
         order = np.roll(ring.order, -ring.places[0])
@@ -59,15 +70,45 @@ class OrOpt(Method):
             return search.polish(result, self.parameters.effort, job.stream)
         return result
 
+    def _matrix(self, route: Floats) -> Floats:
+        """The legs' own costs, where they are not distances and there are not too many."""
+        search = self.search
+        size = 0 if search.traits.is_euclidean or len(route) > _LARGEST_MATRIX else len(route)
+        matrix = np.zeros((size, size))
+        price = search.pace if search.problem.objective.by_time else 0.0
+        _price_pairs(search.problem.agent, route, price, 1e3 * search.mean_leg, matrix, search.stop)
+        return matrix
 
-def _ring(configurations: Floats, open_end: bool, slight: float) -> Ring:
+
+@kernel
+def _price_pairs(
+    agent: KernelAgent, route: Floats, time_price: float, dearest: float, matrix: Floats, stop: Ints
+) -> None:
+    for tail in range(len(matrix)):
+        for head in range(tail + 1, 0 if stopped(stop) else len(matrix)):
+            time, cost = arrival(agent, route, tail, route, head, 0.0, math.inf)
+            if time_price and cost < math.inf:
+                cost = time_price * (time - route[tail, TIME])
+            matrix[tail, head] = matrix[head, tail] = min(cost, dearest)
+
+
+def _ring(configurations: Floats, matrix: Floats, open_end: bool, slight: float) -> Ring:
     size = len(configurations)
-    points = np.zeros((size, max(configurations.shape[1], 2)))
-    points[:, : configurations.shape[1]] = configurations
+    points = configurations.copy()
     neighbours = np.zeros((size, _NEIGHBOURS), np.int32)
     distances = np.full((size, _NEIGHBOURS), math.inf)
-    axis = int(points.std(axis=0).argmax())
-    find_neighbours(points, axis, points[: size - open_end, axis].argsort(), neighbours, distances)
+    if len(matrix):
+        others = np.where(np.eye(size), math.inf, matrix)[:, : size - open_end]
+        nearest = others.argsort(axis=1)[:, :_NEIGHBOURS]
+        neighbours[:, : nearest.shape[1]] = nearest
+        distances[: size - open_end, : nearest.shape[1]] = np.sort(
+            others[: size - open_end], axis=1
+        )[:, :_NEIGHBOURS]
+    else:
+        axis = int(points.std(axis=0).argmax())
+        find_neighbours(
+            points, axis, points[: size - open_end, axis].argsort(), neighbours, distances
+        )
     if open_end:
         neighbours[1:-1], distances[1:-1] = (
             np.roll(neighbours[1:-1], 1, 1),
@@ -78,6 +119,7 @@ def _ring(configurations: Floats, open_end: bool, slight: float) -> Ring:
     counters[QUEUED] = size
     return Ring(
         points,
+        matrix,
         open_end,
         neighbours,
         distances,

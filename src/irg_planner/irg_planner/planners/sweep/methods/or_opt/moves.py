@@ -18,6 +18,7 @@ _LONGEST_KICK = 30
 
 class Ring(NamedTuple):
     points: Floats  # [node, axis]; the first and last nodes are the path's ends
+    matrix: Floats  # [node, node]: the distances, if it has any rows
     open_end: bool  # whether the last node is a placeholder, at no distance from any other
     neighbours: Indices  # [node, rank]
     distances: Floats  # [node, rank]
@@ -38,6 +39,8 @@ def _distance(ring: Ring, a: int, b: int) -> float:
             return _UNBREAKABLE
         if ring.open_end:
             return 0.0
+    if len(ring.matrix):
+        return ring.matrix[unsigned(a), unsigned(b)]
     points = ring.points
     squared = (points[unsigned(a), 0] - points[unsigned(b), 0]) ** 2
     squared += (points[unsigned(a), 1] - points[unsigned(b), 1]) ** 2

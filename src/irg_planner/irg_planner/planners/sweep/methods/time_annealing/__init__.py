@@ -10,13 +10,46 @@ from irg_planner.agents.interface import TARGET, TIME
 from irg_planner.jit.arrays import Floats
 from irg_planner.planners.sweep import spans
 from irg_planner.planners.sweep.methods.method import Method
-from irg_planner.planners.sweep.methods.time_annealing.stretches import anneal_times
+from irg_planner.planners.sweep.methods.time_annealing.stretches import (
+    anneal_lateness,
+    anneal_length,
+)
 from irg_planner.planners.sweep.search import Job, Result, Search
 from irg_planner.planners.sweep.stretch import Stretch
 
 _SPELL = (0.15, 0.6)  # of the tour's time, that a child takes from its second parent
 _SAME_TIME = 0.05  # of the tour's time, within which two visits to a target count as alike
 _STRICTER, _LAXER, _STRICTEST = 1.5, 0.95, 100.0  # after a round that lost visits, or none
+
+
+class LatenessAnnealing(Method):
+    """Forces missing targets in, and moves the visits around them until none is late."""
+
+    name = "lateness_annealing"
+    _failures = 0
+
+    def share(self) -> float:
+        search = self.search
+        if search.is_overloaded or not len(search.missing) or search.best.length == np.inf:
+            return 0.0
+        suits = 3.0 if search.traits.has_posture and not search.traits.pays_for_time else 1.0
+        return suits if search.is_incomplete else 0.5 / (1 + self._failures / 8)
+
+    def run_round(self) -> None:
+        search, before = self.search, len(self.search.missing)
+        first, most = self.parameters.repair_moves
+        effort = search.random.uniform(1, 1.5) ** min(self._failures, 20)
+        reach, moves = int(3 * effort**0.7), int(min(first * effort, most))
+        chosen = self.turns.take(spans.around(search.rows, search.gaps_for(search.missing), reach))
+
+        def anneal(job: Job) -> Result:
+            return anneal_lateness(search, job, moves) if len(job.missing) else job.present
+
+        search.rebuild(chosen, anneal, int(search.random.choice([1, self.parameters.most_added])))
+        self._failures = self._failures // 2 if len(search.missing) < before else self._failures + 1
+
+    def warm_up(self) -> None:
+        """It has no kernels of its own."""
 
 
 class TimeAnnealing(Method):
@@ -32,7 +65,7 @@ class TimeAnnealing(Method):
         if traits.pays_for_time or search.best.length == np.inf:
             return 0.0
         if search.is_incomplete:
-            return 0.3
+            return 0.0
         if search.is_overloaded or search.problem.objective.by_time:
             return 0.05 * traits.roaming_share * (search.rows_to_shorten() > 3)
         return traits.roaming_share
@@ -51,7 +84,7 @@ class TimeAnnealing(Method):
             moves = min(25 * 2 ** min(self._rounds, 8), parameters.fresh_moves)
             if self._rounds <= 3 and not len(missing):
                 heat = parameters.fresh_heat
-            result = anneal_times(search, job, stretch, missing, heat, moves, self._strictness)
+            result = anneal_length(search, job, stretch, missing, heat, moves, self._strictness)
             lost.append(len(result.stretch.visits) < len(stretch.visits) + len(missing))
             return result
 
@@ -81,7 +114,7 @@ class TimeAnnealing(Method):
                 stretch = _cross(population[first], population[second], job)
                 moves, heat = parameters.child_moves, job.draw(parameters.child_heat)
             missing = job.random.permutation(np.setdiff1d(tour.targets, stretch.targets))
-            return anneal_times(search, job, stretch, missing, heat, moves, self._strictness)
+            return anneal_length(search, job, stretch, missing, heat, moves, self._strictness)
 
         tour, workers = search.best.stretch, search.run.workers
         children = search.run.map(

@@ -59,7 +59,8 @@ class Cooling(NamedTuple):
     moves: int
     temperature: tuple[float, float]
     price: tuple[float, float]  # of a second of lateness
-    shift: float  # seconds, at most, in a small move
+    shift: float  # seconds, at most, in a small move; at 0, any part of the time around the visit
+    nudges: float  # the share of small moves that change a visit's posture at random
     metres: float  # in the tracks' space, for each unit of cost
 
 
@@ -122,14 +123,33 @@ def anneal(
                 if kind < _RUINS:
                     _ruin(agent, tracks, line, node, climate, journal, noise, stream)
                     continue
-                time = line.samples[node, TIME] + cooling.shift * uniform_signed(stream) ** 3
+                time, spread = _small_move(line, node, cooling, stream)
                 near = node
                 if kind < _RUINS + _JUMPS:
+                    spread = -1.0
                     begin = line.links[line.links[node, BEFORE], SLOT] - _NEARBY
                     end = line.links[line.links[node, AFTER], SLOT] + _NEARBY
                     time, near = _propose(line, node, climate, (begin, end), noise, stream)
                 allowed = -heat * math.log(1 - uniform(stream))
-                _shift(agent, tracks, line, node, time, near, allowed, price, stream)
+                _shift(agent, tracks, line, node, (time, spread), near, allowed, price, stream)
+
+
+@inline
+def _small_move(line: Timeline, node: int, cooling: Cooling, stream: Words) -> tuple[float, float]:
+    """A new time, and the spread of a new posture. Below 0, the posture is steered."""
+    samples, reach = line.samples, cooling.shift
+    time, after = samples[node, TIME], line.links[node, AFTER]
+    if reach == 0:
+        reach = (
+            2 * time - samples[line.links[node, BEFORE], TIME]
+            if after == LAST
+            else samples[after, TIME]
+        )
+        reach = (reach - samples[line.links[node, BEFORE], TIME]) * uniform(stream) ** 3
+    spread = -1.0
+    if cooling.nudges and uniform(stream) < cooling.nudges:
+        spread, reach = 0.3 * uniform(stream) ** 5, reach * (uniform(stream) < 0.5)
+    return time + reach * uniform_signed(stream) ** 3, spread
 
 
 @inline
@@ -188,35 +208,34 @@ def _shift(
     tracks: Tracks,
     line: Timeline,
     node: int,
-    time: float,
+    move: tuple[float, float],
     near: int,
     allowed: float,
     price: float,
     stream: Words,
-) -> float:
-    """Move a visit to `time` if that adds less than `allowed`. Returns the change of energy."""
+) -> None:
+    """Give a visit a new time and posture if that adds less than `allowed`."""
     samples, links, facts, trial = line.samples, line.links, line.facts, len(line.samples) - 1
-    time = _opened(tracks, line, node, time)
+    time, spread = _opened(tracks, line, node, move[0]), move[1]
     before, after = links[node, BEFORE], links[node, AFTER]
     tail = node_before(line, time, near)
     tail = before if tail == node else tail
     head = after if tail == before else links[tail, AFTER]
-    if not draw_near(agent, tracks, samples, node, time, 0.0, stream, samples, trial):
-        return 0.0
-    if not _steered(agent, tracks, line, tail, head, stream):
-        return 0.0
+    if not draw_near(agent, tracks, samples, node, time, max(spread, 0.0), stream, samples, trial):
+        return
+    if spread < 0 and not _steered(agent, tracks, line, tail, head, stream):
+        return
     change = energy(agent, line, tail, trial, price) + energy(agent, line, trial, head, price)
     change -= facts[before, ENERGY] + facts[node, ENERGY]
     if tail != before:
         change += energy(agent, line, before, after, price) - facts[tail, ENERGY]
     if not change < allowed:
-        return 0.0
+        return
     unlink(agent, line, node, price)
     if tail != before:
         paint(line, before)
     copy_sample(samples, trial, samples, node)
     link(agent, tracks, line, node, tail, price)
-    return change
 
 
 @inner

@@ -14,18 +14,19 @@ from irg_planner.planners.sweep.methods.time_annealing.moves import (
     anneal,
 )
 from irg_planner.planners.sweep.search import Job, Result, Search
-from irg_planner.planners.sweep.stretch import Stretch
+from irg_planner.planners.sweep.stretch import Stretch, free_legs
 
 _SLOTS_PER_WINDOW = 192
 _SHIFT = 5.0  # mean times between visits
 _QUENCH = 0.12  # the share of the moves that settle the outcome
 _QUENCH_HEAT, _QUENCH_PRICE = 0.02, 8.0  # at its end, over those at its beginning
+_LATENESS_FIRST = 300.0  # how much more a second of lateness costs than one of travel, in a repair
 _FLOOR = 12.0  # keeps the noise positive
 _NOISE = np.random.default_rng(0).gumbel(size=tl.NOISE + 2**tl.SLOT_BITS)
 _NOISE = np.maximum(_FLOOR - _NOISE, 0.0).astype(np.float32)
 
 
-def anneal_times(
+def anneal_length(
     search: Search,
     job: Job,
     stretch: Stretch,
@@ -38,17 +39,44 @@ def anneal_times(
 
     `heat` is in mean legs, and `moves` for each visit. `strictness` scales the price of lateness.
     """
-    problem, parameters, present = search.problem, search.parameters, job.present
-    visits = len(stretch.visits) + len(missing)
+    parameters, present, visits = search.parameters, job.present, len(stretch.visits) + len(missing)
     line = _timeline(search, stretch, missing, present.finish)
     mean_leg = present.length / (len(present.stretch.route) - 1) or search.mean_leg
-    final = min(parameters.final_heat, heat) * mean_leg
     first_price, price = (strictness * search.pace * each for each in parameters.lateness_price)
-    shift = float(_SHIFT * np.ptp(line.times) / visits)
-    metres, count = _metres_per_cost(search, present), moves * visits
-    main = Cooling(count, (heat * mean_leg, final), (first_price, price), shift, metres)
+    cooling = Cooling(
+        moves=moves * visits,
+        temperature=(heat * mean_leg, min(parameters.final_heat, heat) * mean_leg),
+        price=(first_price, price),
+        shift=float(_SHIFT * np.ptp(line.times) / visits),
+        nudges=0.5 * search.traits.has_posture,
+        metres=_metres_per_cost(search, present),
+    )
+    return _anneal(search, job, stretch, line, cooling)
+
+
+def anneal_lateness(search: Search, job: Job, moves: int) -> Result:
+    """Force the job's missing targets in, and anneal with little regard for the length."""
+    stretch, traits = job.present.stretch, search.traits
+    line = _timeline(search, stretch, job.missing, job.present.finish)
+    legs = free_legs(search.problem.agent, stretch.route[:-1])[1, 1:]
+    usual = float(np.median(legs)) if legs.any() else search.mean_leg / search.pace
+    price = _LATENESS_FIRST * search.pace
+    heat = price * (usual or float(legs.max())) * job.draw(search.parameters.repair_heat)
+    cooling = Cooling(
+        moves=moves * (len(stretch.visits) + len(job.missing)),
+        temperature=(heat, heat / 300),
+        price=(price, price),
+        shift=0.0,
+        nudges=0.8 if traits.has_posture else 0.6,
+        metres=10 * _metres_per_cost(search, job.present) / _LATENESS_FIRST,
+    )
+    return _anneal(search, job, stretch, line, cooling)
+
+
+def _anneal(search: Search, job: Job, stretch: Stretch, line: tl.Timeline, main: Cooling) -> Result:
+    problem, (_, final), (_, price) = search.problem, main.temperature, main.price
     quench = main._replace(
-        moves=int(_QUENCH * count),
+        moves=int(_QUENCH * main.moves),
         temperature=(final, _QUENCH_HEAT * final),
         price=(price, _QUENCH_PRICE * price),
     )
@@ -60,7 +88,7 @@ def anneal_times(
     while order[-1] != tl.LAST:
         order.append(following[order[-1]])
     result = search.mended(stretch.with_visits(line.samples[order[1:-1]]), job.stream)
-    return search.polish(result, parameters.effort, job.stream)
+    return search.polish(result, search.parameters.effort, job.stream)
 
 
 def _metres_per_cost(search: Search, present: Result) -> float:
@@ -107,7 +135,7 @@ def _timeline(search: Search, stretch: Stretch, missing: Ints, finish: float) ->
         positions=np.zeros((3, counts.sum() + 1), np.float32),
         ending=stretch.ending,
         origin=tuple(origin.tolist()),
-        blocked=50 * search.mean_leg,
+        blocked=1e3 * _LATENESS_FIRST * (search.best.length + search.mean_leg),
     )
 
 

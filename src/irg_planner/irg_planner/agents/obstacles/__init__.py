@@ -1,0 +1,1 @@
+"""Walls and moving bodies, for the planar agents that can get round them."""

@@ -1,0 +1,114 @@
+"""Cuts from each window the times at which a visit would leave no way to meet some other target.
+
+A fast target may be open for hours, and yet near the others for only a second. Once that is known,
+the other methods see how urgent it is, and sample it where it matters.
+"""
+
+import math
+
+import numpy as np
+
+from irg_planner.agents.tracks import CLOSES, OPENS, RADIUS, Tracks, spatial_position, top_speeds
+from irg_planner.jit import inline, kernel
+from irg_planner.jit.arrays import Floats, Ints
+from irg_planner.jit.atomics import stopped
+from irg_planner.planners.sweep.construction import construct
+from irg_planner.planners.sweep.methods.method import Method
+
+_MOST_TARGETS = 1000  # the work grows with their square
+_PASSES, _STEPS = 4, 48
+_FIRST, _MIDDLE, _LAST = range(3)  # of a target's span
+_ROUNDING = 1e-6
+
+
+class Tightening(Method):
+    name = "tightening"
+    _is_done = False
+
+    def share(self) -> float:
+        search = self.search
+        is_sound = not search.problem.scenario.allow_skips
+        if self._is_done or not is_sound or search.problem.target_count > _MOST_TARGETS:
+            return 0.0
+        return 3.0 if search.is_incomplete else 0.1 * (not search.traits.timeless)
+
+    def run_round(self) -> None:
+        search, tracks, self._is_done = self.search, self.search.problem.tracks, True
+        places = np.zeros((len(tracks.limits), 3, 4))
+        _tighten(tracks, top_speeds(tracks), search.reach, places, search.stop)
+        search.review_windows()
+        if search.is_incomplete:
+            construct(search)
+
+
+@inline
+def _describe(tracks: Tracks, speeds: Floats, target: int, places: Floats) -> None:
+    """Balls that hold a target through a visit: at each end of its span, and during all of it."""
+    opens, closes = tracks.limits[target, OPENS], tracks.limits[target, CLOSES]
+    closes = closes if closes < math.inf else opens
+    for which in range(3):
+        ball = places[target, which]
+        ball[0], ball[1], ball[2] = spatial_position(
+            tracks, target, opens + which * (closes - opens) / 2
+        )
+        moving = tracks.dwells[target] + ((closes - opens) / 2 if which == _MIDDLE else 0.0)
+        ball[3] = tracks.limits[target, RADIUS] + speeds[target] * moving + _ROUNDING
+
+
+@inline
+def _gap(ball: Floats, place: tuple[float, float, float], radius: float) -> float:
+    squared = (ball[0] - place[0]) ** 2 + (ball[1] - place[1]) ** 2 + (ball[2] - place[2]) ** 2
+    return max(math.sqrt(squared) - ball[3] - radius, 0.0)
+
+
+@inline
+def _is_ruled_out(
+    tracks: Tracks,
+    speeds: Floats,
+    reach: tuple[float, float],
+    places: Floats,
+    target: int,
+    early: float,
+    late: float,
+) -> bool:
+    """Whether some other target fits neither before nor after any visit between two times."""
+    (speed, delay), dwell = reach, tracks.dwells[target]
+    place = spatial_position(tracks, target, (early + late) / 2)
+    radius = tracks.limits[target, RADIUS] + speeds[target] * ((late - early) / 2 + dwell)
+    for other in range(len(places)):
+        before = after = _gap(places[other, _MIDDLE], place, radius)
+        setting_off = (delay if before > 0 else 0.0) - _ROUNDING
+        if speeds[other] <= speed:  # Then meeting it sooner, or later, never costs time.
+            before = max(before, _gap(places[other, _FIRST], place, radius))
+            after = max(after, _gap(places[other, _LAST], place, radius))
+        ready = tracks.limits[other, OPENS] + tracks.dwells[other] + setting_off + before / speed
+        onward = early + dwell + setting_off + after / speed
+        if other != target and ready > late and onward > tracks.limits[other, CLOSES]:
+            return True
+    return False
+
+
+@kernel
+def _tighten(
+    tracks: Tracks, speeds: Floats, reach: tuple[float, float], places: Floats, stop: Ints
+) -> None:
+    limits = tracks.limits
+    for target in range(len(limits)):
+        _describe(tracks, speeds, target, places)
+    for turn in range(_PASSES * len(limits)):
+        target = turn % len(limits)
+        for end in (OPENS, CLOSES):
+            step = (limits[target, CLOSES] - limits[target, OPENS]) / 8
+            for _ in range(_STEPS if step < math.inf and not stopped(stop) else 0):
+                width, time = limits[target, CLOSES] - limits[target, OPENS], limits[target, end]
+                step = min(step, width / 2)
+                if step <= 1e-3 * width * (speeds[target] <= reach[0]):
+                    break
+                cut = time + step if end == OPENS else time - step
+                if _is_ruled_out(
+                    tracks, speeds, reach, places, target, min(time, cut), max(time, cut)
+                ):
+                    limits[target, end], step = cut, 2 * step
+                else:
+                    step /= 4
+        _describe(tracks, speeds, target, places)
