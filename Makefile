@@ -18,7 +18,7 @@ demo-arm: build
 
 test: lint
 	@scripts/build.sh
-	$(RUN) python scripts/precompile.py auto pcg
+	$(RUN) python -m irg_planner prepare --planner auto --planner pcg
 	scripts/test.sh $(PYTEST_ARGS)
 
 lint:

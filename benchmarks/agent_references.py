@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from irg_planner.agents import iiwa
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.dubins.paths import shortest_lengths
 
 
 def compare_dubins(random, count=200_000, radius=2.5):

@@ -9,8 +9,8 @@ import sys
 
 import numpy as np
 
-from irg_planner.agents.dubins_motion import DubinsMotion, build_legs, corners
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.dubins.motion import DubinsMotion, build_legs, corners
+from irg_planner.agents.dubins.paths import shortest_lengths
 from irg_planner.agents.interface import TIME
 from irg_planner.agents.tracks import pack_tracks
 from irg_planner.model import DubinsAgent, Scenario, Target, Track

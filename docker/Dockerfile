@@ -12,7 +12,7 @@ RUN /ros_entrypoint.sh make build
 ENV IRG_CACHE_DIR=/var/cache/irg NUMBA_CPU_NAME=generic
 RUN useradd --create-home --uid 10001 irg && install -d -o irg "$IRG_CACHE_DIR"
 USER 10001
-RUN /ros_entrypoint.sh scripts/run python scripts/precompile.py
+RUN /ros_entrypoint.sh scripts/run python -m irg_planner prepare
 
 WORKDIR /home/irg
 ENTRYPOINT ["/ros_entrypoint.sh", "/opt/irg/scripts/run"]

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from irg_planner.compatibility import tolerate_old_coverage
+from irg_planner.moved import MOVED_MODULES, alias_modules
 
 if TYPE_CHECKING:
     from irg_planner.agents.trajectory import sample_tour as sample_tour
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 tolerate_old_coverage()
+alias_modules(__name__, MOVED_MODULES)
 
 # Names load on first use, so that `irg --help` does not wait for numba.
 _EXPORTS = {

@@ -22,9 +22,10 @@ from irg_planner import (
     sample_tour,
     solve,
 )
-from irg_planner.agents import iiwa, interface
-from irg_planner.agents.arm_floor import SAG
-from irg_planner.agents.arm_motion import ArmMotion
+from irg_planner.agents import interface
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.arm.floor import SAG
+from irg_planner.agents.arm.motion import ArmMotion
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import pack_tracks
 from irg_planner.evaluation.generator import generate

@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from irg_planner import InputError, NoTourFound, PointAgent, Scenario, Target, Track, solve
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.dubins.paths import shortest_lengths
 from irg_planner.agents.problem import Problem
 from irg_planner.evaluation.generator import generate
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.graph import tour_cost
 from irg_planner.gtsp.sample_graph import GraphBuilder
 from irg_planner.gtsp.sampling import SampleSets
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.atomics import new_stop_flag
 from irg_planner.jit.random import new_stream
 from irg_planner.planners.exact.irg_ip import solve_exactly
@@ -60,14 +60,14 @@ def test_the_path_with_a_free_heading_is_the_shortest_over_all_headings(x, y):
 
 
 def test_the_integer_program_finds_the_cheapest_tour_of_its_graph():
-    problem, crew = Problem(generate("ce", 4, seed=1)), Crew([new_stream(0)], new_stop_flag())
+    problem, workers = Problem(generate("ce", 4, seed=1)), Workers([new_stream(0)], new_stop_flag())
     sets = SampleSets(problem)
-    sets.add_random(4, problem.horizon(), crew)
-    graph = GraphBuilder(problem, crew).build(sets, lookahead=0).graph
+    sets.add_random(4, problem.horizon(), workers)
+    graph = GraphBuilder(problem, workers).build(sets, lookahead=0).graph
     choices = itertools.product(*np.split(np.arange(17, dtype=np.int32), graph.first[1:-1]))
     tours = (np.array(sorted(nodes, key=graph.times.item)) for nodes in choices)
     with SolverProcess(lambda: False) as process:
-        found = solve_exactly(process, graph, crew.stop, any_tour=False)
+        found = solve_exactly(process, graph, workers.stop, any_tour=False)
     assert tour_cost(graph, found) == min(tour_cost(graph, tour) for tour in tours)
 
 

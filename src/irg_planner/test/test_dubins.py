@@ -19,8 +19,8 @@ from irg_planner import (
     solve,
 )
 from irg_planner.agents import interface
-from irg_planner.agents.dubins_lengths import Goal, least_length
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.dubins.lengths import Goal, least_length
+from irg_planner.agents.dubins.paths import shortest_lengths
 from irg_planner.agents.problem import Problem
 from irg_planner.evaluation.generator import generate
 from irg_planner.jit import trig

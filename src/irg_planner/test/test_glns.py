@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from irg_planner.gtsp.annealing import INSERTION, NOISE, REMOVAL
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.glns import Glns
 from irg_planner.gtsp.graph import complete_graph
 from irg_planner.gtsp.insertion import ALL_NOISES, CHEAPEST
@@ -15,6 +14,7 @@ from irg_planner.gtsp.modes import DEFAULT, FAST, MODES, SLOW
 from irg_planner.gtsp.ranking import choose_by_rank
 from irg_planner.gtsp.removal import REMOVALS
 from irg_planner.gtsp.standalone import solve_matrix
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit import kernel
 from irg_planner.jit.atomics import new_stop_flag
 from irg_planner.jit.random import new_stream
@@ -43,7 +43,7 @@ def assert_valid(matrix, sizes, tour, cost):
 
 
 def lone_crew():
-    return Crew([new_stream(1)], new_stop_flag())
+    return Workers([new_stream(1)], new_stop_flag())
 
 
 @given(st.lists(st.integers(1, 3), min_size=1, max_size=5), st.integers(0, 999))

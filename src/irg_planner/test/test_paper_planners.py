@@ -21,10 +21,10 @@ from irg_planner.agents.interface import TARGET, TIME, leg_cost
 from irg_planner.agents.problem import Problem
 from irg_planner.evaluation.generator import generate
 from irg_planner.gtsp import sample_graph
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.depth_first import depth_first
 from irg_planner.gtsp.graph import MISSING, tour_cost
 from irg_planner.gtsp.sampling import SampleSets
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.atomics import new_stop_flag
 from irg_planner.jit.random import new_stream
 
@@ -42,21 +42,21 @@ def small_graph(seed, closed):
     windows = np.column_stack([opens, opens + random.uniform(0, 14, 4)])
     targets = [standing(f"t{k}", random.uniform(-4, 4, 2), tuple(windows[k])) for k in range(4)]
     problem = Problem(Scenario(AGENT, targets, closed, 28.0 if closed else None))
-    crew, sets = Crew([new_stream(seed)], new_stop_flag()), SampleSets(problem)
-    sets.add_random(3, problem.horizon(), crew)
-    return problem, crew, sample_graph.GraphBuilder(problem, crew).build(sets, lookahead=0)
+    workers, sets = Workers([new_stream(seed)], new_stop_flag()), SampleSets(problem)
+    sets.add_random(3, problem.horizon(), workers)
+    return problem, workers, sample_graph.GraphBuilder(problem, workers).build(sets, lookahead=0)
 
 
 @given(st.integers(0, 10**6), st.booleans())
 def test_the_band_holds_exactly_the_feasible_tours_and_the_search_finds_one(seed, closed):
-    problem, crew, sampled = small_graph(seed, closed)
+    problem, workers, sampled = small_graph(seed, closed)
     graph, feasible = sampled.graph, []
     for nodes in itertools.product(*np.split(np.arange(13), graph.first[1:-1])):
         tour = np.array(sorted(nodes, key=lambda node: sampled.samples[node, TIME]), np.int32)
         exists = np.isfinite(problem.route_cost(sampled.route(tour)))
         assert exists == (tour_cost(graph, tour) < MISSING)
         feasible += [tour.tolist()] * int(exists)
-    pruned, unpruned = (depth_first(graph, crew, 10**4, prune) for prune in (True, False))
+    pruned, unpruned = (depth_first(graph, workers, 10**4, prune) for prune in (True, False))
     if feasible:
         assert pruned.path.tolist() == unpruned.path.tolist()
         assert pruned.path.tolist() in feasible
@@ -66,11 +66,11 @@ def test_the_band_holds_exactly_the_feasible_tours_and_the_search_finds_one(seed
 
 def test_the_search_takes_the_cheapest_successor_first():
     targets = [standing(f"t{k}", (x, 0), (0, 1000)) for k, x in enumerate((3, 1, 2))]
-    problem, crew = Problem(Scenario(AGENT, targets)), Crew([new_stream(0)], new_stop_flag())
+    problem, workers = Problem(Scenario(AGENT, targets)), Workers([new_stream(0)], new_stop_flag())
     sets = SampleSets(problem)
-    sets.add_random(50, problem.horizon(), crew)
-    sampled = sample_graph.GraphBuilder(problem, crew).build(sets, lookahead=0)
-    route = sampled.route(depth_first(sampled.graph, crew, 1000).path)
+    sets.add_random(50, problem.horizon(), workers)
+    sampled = sample_graph.GraphBuilder(problem, workers).build(sets, lookahead=0)
+    route = sampled.route(depth_first(sampled.graph, workers, 1000).path)
     assert route[1:, TARGET].tolist() == [1, 2, 0]
     assert leg_cost(problem.agent, route, 0, route, 1) == pytest.approx(1)
 

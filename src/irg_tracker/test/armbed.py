@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from testbed import Testbed
 
 from irg_planner import ArmAgent, Scenario, Target, Tour, Track, Visit
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.conversions import tour_message
 from irg_tracker.nodes.simulated_arm import SimulatedArmNode

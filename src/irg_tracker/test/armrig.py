@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from irg_planner import ArmAgent, Scenario, Target, Tour, Track, Visit
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation

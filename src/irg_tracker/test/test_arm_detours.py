@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from irg_planner import ArmAgent, Scenario, Target, Track, Transform, solve
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Blockage, Fault
 from irg_tracker.arm.postures import postures

@@ -22,8 +22,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from irg_planner import ArmAgent, InputError, Transform
-from irg_planner.agents import iiwa
-from irg_planner.agents.arm_profile import least_durations
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.arm.profile import least_durations
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.arm.joints import JointHistory

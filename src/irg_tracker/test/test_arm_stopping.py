@@ -20,7 +20,7 @@ from armrig import (
 from hypothesis import given
 from hypothesis import strategies as st
 
-from irg_planner.agents.arm_profile import least_durations
+from irg_planner.agents.arm.profile import least_durations
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation, described_lag
 from irg_tracker.arm.simulated import SimulatedArm

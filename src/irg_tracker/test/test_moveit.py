@@ -15,7 +15,7 @@ from move_group import MoveGroup
 from moveit_msgs.msg import MoveItErrorCodes as Codes
 
 from irg_planner import ArmAgent, Target, Track
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.ros.conversions import tracks_message
 

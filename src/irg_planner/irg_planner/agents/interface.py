@@ -20,6 +20,7 @@ from numba.extending import overload
 from irg_planner.agents.tracks import Tracks, spatial_position
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats, Words
+from irg_planner.jit.cache import depend_on
 from irg_planner.jit.decorators import OPTIONS
 
 TARGET, TIME, CONFIGURATION = range(3)
@@ -36,6 +37,7 @@ def implements(operation: Callable[..., Any], agent_class: type) -> Callable[[Fu
 
     def register(function: Function) -> Function:
         _implementations[operation.__name__, agent_class] = function
+        depend_on(agent_class, function.__code__.co_filename)
         return inline(function)
 
     return register

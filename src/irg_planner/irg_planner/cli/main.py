@@ -17,6 +17,7 @@ from irg_planner.cli.gtsp import gtsp
 from irg_planner.cli.import_tracks import import_tracks
 from irg_planner.cli.plan import plan
 from irg_planner.cli.plot import plot
+from irg_planner.cli.prepare import prepare
 
 CHECK_FAILED, BAD_INPUT, NO_TOUR, INTERRUPTED = 1, 2, 3, 130
 
@@ -67,3 +68,4 @@ main.add_command(gtsp)
 main.add_command(import_tracks)
 main.add_command(plan)
 main.add_command(plot)
+main.add_command(prepare)

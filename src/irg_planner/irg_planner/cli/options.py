@@ -27,4 +27,4 @@ def note(message: str) -> None:
 
 
 def say_compiling() -> None:
-    note("Compiling the planner for this agent. This takes about a minute, and happens only once.")
+    note("Compiling the planner. This can take a minute for each agent, and happens only once.")

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from irg_planner.cli.options import check_outputs, note, say_compiling
-from irg_planner.cli.progress import cancel_on_signal, search_progress
+from irg_planner.cli.options import check_outputs, note
+from irg_planner.cli.progress import cancel_on_signal, compile_progress, search_progress
 
 if TYPE_CHECKING:
     from irg_planner.model import Scenario, Tour
@@ -70,13 +70,16 @@ def plan(
 
         check_plot_name(plot)
 
+    from irg_planner.agents.registry import motion_of
     from irg_planner.evaluation.summary import cost_unit
-    from irg_planner.planners.preparation import prepare
+    from irg_planner.planners.preparation import parts_of, prepare_parts
     from irg_planner.planners.solver import DEFAULT_TIME_LIMIT, solve
 
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    prepare(scenario.agent, planner, on_compile=say_compiling)
+    motion = type(motion_of(scenario))
+    with compile_progress() as on_progress:
+        prepare_parts(parts_of(motion, planner, first_only=True), on_progress)
     with cancel_on_signal() as cancel:
         with search_progress(time_limit, cost_unit(scenario)) as on_improvement:
             tour = solve(
@@ -90,6 +93,7 @@ def plan(
                 cancel=cancel,
                 on_improvement=on_improvement,
                 parameters=parameters,
+                lazy=True,
             )
         write_tour(tour, output)
     if cancel.is_set():

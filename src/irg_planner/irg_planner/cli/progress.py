@@ -4,7 +4,9 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+from irg_planner.cli.options import say_compiling
 
 
 @contextmanager
@@ -43,3 +45,25 @@ def search_progress(
         yield lambda _, cost: progress.update(
             task, description=f"best cost {cost:.6g} {unit} (Ctrl-C keeps it)"
         )
+
+
+@contextmanager
+def compile_progress() -> Iterator[Callable[[int, int], None]]:
+    """Gives `on_progress`, which says once that it compiles, and on a terminal shows a bar."""
+    with ExitStack() as stack:
+        shown: list[Callable[[int], None]] = []
+
+        def on_progress(done: int, count: int) -> None:
+            if done == 0:
+                say_compiling()
+            if done == 0 and sys.stderr.isatty():
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                task = bar.add_task("compiling", total=count)
+                shown.append(lambda parts: bar.update(task, completed=parts))
+            for show in shown:
+                show(done)
+
+        yield on_progress

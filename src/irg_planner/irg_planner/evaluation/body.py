@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from irg_planner.agents import iiwa
-from irg_planner.agents.arm_motion import ArmMotion
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.arm.motion import ArmMotion
 from irg_planner.model import ArmAgent, Scenario
 from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats

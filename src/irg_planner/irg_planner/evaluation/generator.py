@@ -10,8 +10,8 @@ from numbers import Integral
 
 import numpy as np
 
-from irg_planner.agents import iiwa
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.dubins.paths import shortest_lengths
 from irg_planner.evaluation.planted_tracks import TrackStyle, tracks_through
 from irg_planner.model import (
     Agent,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from irg_planner.agents import iiwa
-from irg_planner.agents.dubins_paths import shortest_lengths
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.dubins.paths import shortest_lengths
 from irg_planner.model import Agent, ArmAgent, DubinsAgent, PointAgent, Scenario, Target, Track
 from irg_planner.model.validation import Floats
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.graph import HIGH, LOW, MISSING, OFFSET, TO, Graph, least_cost
+from irg_planner.gtsp.workers import Workers
 from irg_planner.gtsp.workspace import copy_tour
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Flags, Indices, Ints, Words
@@ -33,7 +33,7 @@ class _Search(NamedTuple):
 
 
 def depth_first(
-    graph: Graph, crew: Crew, budget: int, prune: bool = True, by_time: bool = False
+    graph: Graph, workers: Workers, budget: int, prune: bool = True, by_time: bool = False
 ) -> Outcome:
     """Expand at most `budget` states, cheapest successor first or else earliest first.
 
@@ -50,7 +50,7 @@ def depth_first(
         prune=prune,
         by_time=by_time,
     )
-    length, exhausted = _search(graph, search, budget, crew.stop)
+    length, exhausted = _search(graph, search, budget, workers.stop)
     return Outcome(search.longest[:length], exhausted)
 
 

@@ -1,4 +1,4 @@
-"""GLNS, and with a crew of several threads PGLNS: cold trials and adaptive weights."""
+"""GLNS, and with a workers of several threads PGLNS: cold trials and adaptive weights."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from irg_planner.gtsp import annealing
 from irg_planner.gtsp.annealing import BANKS_SHAPE, INSERTION, NOISE, REMOVAL, SCORE, USES
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.graph import Graph, tour_cost
 from irg_planner.gtsp.insertion import (
     ADDITIVE_NOISES,
@@ -17,6 +16,7 @@ from irg_planner.gtsp.insertion import (
 )
 from irg_planner.gtsp.modes import Mode
 from irg_planner.gtsp.removal import REMOVALS
+from irg_planner.gtsp.workers import Workers
 from irg_planner.gtsp.workspace import new_workspace
 from irg_planner.jit.arrays import Floats, Indices
 
@@ -29,25 +29,25 @@ class Solution(NamedTuple):
 
 
 class Glns:
-    """A search of one graph. It ends early at a cost of `goal`, or when the crew is stopped."""
+    """A search of one graph. It ends early at a cost of `goal`, or when the workers is stopped."""
 
-    def __init__(self, graph: Graph, mode: Mode, crew: Crew, goal: int = 0) -> None:
-        self.graph, self.mode, self.crew, self.goal = graph, mode, crew, goal
+    def __init__(self, graph: Graph, mode: Mode, workers: Workers, goal: int = 0) -> None:
+        self.graph, self.mode, self.workers, self.goal = graph, mode, workers, goal
         self.iterations = 0
         self.weights = np.zeros(BANKS_SHAPE)
         self.weights[:, REMOVAL, :REMOVALS] = 1
         self.weights[:, INSERTION, : CHEAPEST + mode.cheapest_insertion] = 1
         self.weights[:, NOISE, : ALL_NOISES if mode.subset_noise else ADDITIVE_NOISES] = 1
-        self._workspaces = [new_workspace(graph, stream) for stream in crew.streams]
+        self._workspaces = [new_workspace(graph, stream) for stream in workers.streams]
 
     def solve(self) -> Solution:
         """The best tour of all the mode's cold trials."""
         if len(self.graph.first) == 2:
             return Solution(np.zeros(1, np.int32), 0)
         best = self.improve(self._starting_tour(by_insertion=True))
-        coin = np.random.default_rng(self.crew.streams[0])
+        coin = np.random.default_rng(self.workers.streams[0])
         for _ in range(1, self.mode.cold_trials):
-            if self.crew.stopped or best.cost <= self.goal:
+            if self.workers.stopped or best.cost <= self.goal:
                 break
             tour = self._starting_tour(not self.mode.random_starts or coin.random() < 0.5)
             best = min(best, self.improve(tour, best.cost), key=lambda solution: solution.cost)
@@ -61,10 +61,10 @@ class Glns:
 
         def run_thread(index: int) -> Floats:
             tally, work = np.zeros((2, *BANKS_SHAPE)), self._workspaces[index]
-            annealing.anneal(self.graph, schedule, trial, work, tally, self.crew.stop)
+            annealing.anneal(self.graph, schedule, trial, work, tally, self.workers.stop)
             return tally
 
-        self._adapt(np.sum(self.crew.map(run_thread, range(len(self._workspaces))), axis=0))
+        self._adapt(np.sum(self.workers.map(run_thread, range(len(self._workspaces))), axis=0))
         self.iterations += int(trial.counters[annealing.ITERATIONS])
         return Solution(trial.best, int(trial.counters[annealing.BEST_COST]))
 
@@ -76,7 +76,7 @@ class Glns:
         work = self._workspaces[0]
         random_tour(self.graph, work)
         if by_insertion:
-            insert_in_turn(self.graph, work, self.crew.stop)
+            insert_in_turn(self.graph, work, self.workers.stop)
         return work.tour.copy()
 
     def _schedule(self, cost: int, record: int | None) -> annealing.Schedule:

@@ -11,7 +11,6 @@ import numpy as np
 
 from irg_planner.agents.interface import TIME, KernelAgent, arrival, copy_sample, leg_cost
 from irg_planner.agents.problem import Ending, Problem
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.graph import (
     FROM,
     HIGH,
@@ -26,6 +25,7 @@ from irg_planner.gtsp.graph import (
     owners,
 )
 from irg_planner.gtsp.sampling import SampleSets
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit import inline, kernel
 from irg_planner.jit.arrays import Floats, Indices, Ints
 from irg_planner.jit.atomics import stopped
@@ -57,8 +57,8 @@ class _Layout(NamedTuple):
 class GraphBuilder:
     """Builds one graph after another in the same memory, so each replaces the last."""
 
-    def __init__(self, problem: Problem, crew: Crew) -> None:
-        self.problem, self.crew = problem, crew
+    def __init__(self, problem: Problem, workers: Workers) -> None:
+        self.problem, self.workers = problem, workers
         self.most_samples = max(MAX_NODES // problem.target_count, 2)
         """How many samples of each target fit in memory. It falls if a graph proves too large."""
         self._memory = np.empty(0, np.int32)
@@ -66,7 +66,7 @@ class GraphBuilder:
     def build(
         self, sets: SampleSets, lookahead: int, incumbent: float | None = None
     ) -> SampleGraph | None:
-        """The graph of these sets, or None if the crew was stopped.
+        """The graph of these sets, or None if the workers was stopped.
 
         Edges may pass over `lookahead` clusters, as those of a partial tour do. Costs are scaled
         so that one missing edge is just dearer than the incumbent, or than any tour.
@@ -74,7 +74,7 @@ class GraphBuilder:
         layout = self._fitting_layout(sets, lookahead)
         if layout is None:
             return None
-        graph, problem, stop = self._blank_graph(layout), self.problem, self.crew.stop
+        graph, problem, stop = self._blank_graph(layout), self.problem, self.workers.stop
         agent, samples, clusters = problem.agent, layout.samples, len(layout.first) - 1
         if incumbent is None:
             ceiling = float(MISSING // (clusters + 1))
@@ -85,15 +85,15 @@ class GraphBuilder:
         def price(begin: int, end: int) -> None:
             _price(agent, samples, problem.ending, graph, (scale, ceiling), begin, end, stop)
 
-        self.crew.share(price, clusters)
-        self.crew.share(lambda begin, end: fill_least(graph, begin, end, stop), clusters)
-        return None if self.crew.stopped else SampleGraph(graph, samples, layout.anchors)
+        self.workers.share(price, clusters)
+        self.workers.share(lambda begin, end: fill_least(graph, begin, end, stop), clusters)
+        return None if self.workers.stopped else SampleGraph(graph, samples, layout.anchors)
 
     def _fitting_layout(self, sets: SampleSets, lookahead: int) -> _Layout | None:
-        while not self.crew.stopped:
+        while not self.workers.stopped:
             counts = np.minimum(sets.counts, self.most_samples)
             first, samples, anchors = _number_nodes(sets, counts)
-            if self.crew.stopped:
+            if self.workers.stopped:
                 break
             low, high = _successors(first, samples[:, TIME], lookahead)
             spans = bands(*_neighbours(first, low, high))

@@ -9,7 +9,7 @@ from irg_planner.agents.interface import TARGET, KernelAgent, draw
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import Tracks
 from irg_planner.agents.windows import open_time_at, span
-from irg_planner.gtsp.crew import Crew
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit import kernel
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.jit.atomics import stopped
@@ -34,19 +34,19 @@ class SampleSets:
             self.samples[is_new, self.counts[is_new]] = visits[is_new]
             self.counts += is_new
 
-    def add_random(self, count: int, horizon: float, crew: Crew) -> None:
+    def add_random(self, count: int, horizon: float, workers: Workers) -> None:
         """The paper's RandomSamples, except that it gives up on a target that keeps failing."""
-        kept, threads = self.samples[:, : self.counts.max()], len(crew.streams)
+        kept, threads = self.samples[:, : self.counts.max()], len(workers.streams)
         self.samples = np.empty((len(kept), kept.shape[1] + count, kept.shape[2]))
         self.samples[:, : kept.shape[1]] = kept
         agent, tracks = self.problem.agent, self.problem.tracks
 
         def fill(thread: int) -> None:
             targets = (thread * len(kept) // threads, (thread + 1) * len(kept) // threads)
-            sets, stream = (self.samples, self.counts), crew.streams[thread]
-            _draw_sets(agent, tracks, horizon, targets, count, sets, stream, crew.stop)
+            sets, stream = (self.samples, self.counts), workers.streams[thread]
+            _draw_sets(agent, tracks, horizon, targets, count, sets, stream, workers.stop)
 
-        crew.map(fill, range(threads))
+        workers.map(fill, range(threads))
 
 
 @kernel

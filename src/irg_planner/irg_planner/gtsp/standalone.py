@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.glns import Glns
 from irg_planner.gtsp.graph import complete_graph
 from irg_planner.gtsp.modes import FAST, Mode
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.arrays import Indices, Ints
 from irg_planner.jit.atomics import new_stop_flag
 from irg_planner.jit.random import new_stream
@@ -38,8 +38,8 @@ def _search(
     # The search has a thread of its own, so that this one can watch the clock and signals.
     with ThreadPoolExecutor(workers + 1) as pool:
         streams = [new_stream(seed, thread) for thread in range(workers)]
-        crew = Crew(streams, stop, lambda function, items: list(pool.map(function, items)))
-        glns = Glns(complete_graph(matrix, sizes), mode, crew, goal)
+        threads = Workers(streams, stop, lambda function, items: list(pool.map(function, items)))
+        glns = Glns(complete_graph(matrix, sizes), mode, threads, goal)
         search = pool.submit(glns.solve)
         try:
             wait([search], min(mode.time_limit, 1e6))

@@ -3,13 +3,16 @@
 numba's own cache watches only the file that defines a function, and writes beside it. This one is
 keyed by that file and every project file that it imports, and lives in the user's cache folder,
 so that a read-only install works too. An agent's code reaches a kernel through the type of an
-argument, so each compiled version is also keyed by the files that define its arguments' classes.
+argument, so each compiled version is also keyed by the files that define its arguments' classes
+and their operations, and by all that those import.
 """
 
+import ast
 import contextlib
 import fcntl
 import functools
 import hashlib
+import importlib.util
 import os
 import re
 import sys
@@ -24,8 +27,10 @@ from numba.core import caching
 from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).parent.parent
-_WITHOUT_KERNELS = (_PACKAGE / "model", _PACKAGE / "agents" / "registry.py")
+_WITHOUT_KERNELS = (_PACKAGE / "model", _PACKAGE / "moved.py", _PACKAGE / "agents" / "registry.py")
 _IMPORT = re.compile(r"^from irg_planner\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_VERSIONED = {"numba", "numpy", "scipy", *sys.stdlib_module_names}
+_dependencies: dict[type, set[Path]] = {}
 
 
 class CacheWarning(RuntimeWarning):
@@ -56,21 +61,50 @@ def cache_root() -> Path:
 
 @functools.cache
 def _source(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
+    return path.read_text(encoding="utf-8", errors="replace")
+
+
+def depend_on(agent_class: type, file: str) -> None:
+    """Key each kernel that takes this class by one more file, as if the class's own imported it."""
+    _dependencies.setdefault(agent_class, set()).add(Path(file))
 
 
 @functools.cache
 def _imported_files(path: Path) -> list[Path]:
+    if not path.is_relative_to(_PACKAGE):
+        return _files_imported_outside(path)
     files = []
     for module, names in _IMPORT.findall(_source(path)):
         stem = _PACKAGE.joinpath(*module.split("."))
         files += [stem.with_suffix(".py"), stem / "__init__.py"]
         files += [stem / f"{name}.py" for name in re.findall(r"\w+", names)]
-    return [
-        file
-        for file in files
-        if file.is_file() and not any(map(file.is_relative_to, _WITHOUT_KERNELS))
-    ]
+    return list(filter(_may_hold_kernels, files))
+
+
+def _may_hold_kernels(file: Path) -> bool:
+    return (
+        file.suffix == ".py"
+        and file.is_file()
+        and not any(map(file.is_relative_to, _WITHOUT_KERNELS))
+    )
+
+
+def _files_imported_outside(path: Path) -> list[Path]:
+    """Of a user's file: all that it has imported, in any form, but Python's and numba's own."""
+    modules = {name: getattr(module, "__dict__", {}) for name, module in sys.modules.copy().items()}
+    package = next(
+        (m.get("__package__") for m in modules.values() if m.get("__file__") == str(path)), None
+    )
+    names = []
+    for node in ast.walk(ast.parse(_source(path))):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+            names += [module, *(f"{module}.{alias.name}" for alias in node.names)]
+    names = [name for name in names if name.partition(".")[0] not in _VERSIONED]
+    files = (modules.get(name, {}).get("__file__") for name in names)
+    return list(filter(_may_hold_kernels, map(Path, filter(None, files))))
 
 
 @functools.cache
@@ -91,8 +125,8 @@ def _class_digests(argument_types: Any) -> tuple[str, ...]:
     for kind in argument_types:
         if isinstance(kind, numba.types.BaseNamedTuple):
             file = getattr(sys.modules.get(kind.instance_class.__module__), "__file__", None)
-            if file and Path(file).is_file():
-                digests.append(source_digest(Path(file)))
+            files = {Path(file or ""), *_dependencies.get(kind.instance_class, ())}
+            digests += sorted(source_digest(each) for each in files if each.is_file())
             digests += _class_digests(kind.types)
     return tuple(digests)
 

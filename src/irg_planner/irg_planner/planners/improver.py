@@ -8,31 +8,31 @@ import numpy as np
 
 from irg_planner.agents.interface import TARGET
 from irg_planner.agents.problem import Problem
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.glns import Glns
 from irg_planner.gtsp.graph import Graph, tour_cost
 from irg_planner.gtsp.sample_graph import GraphBuilder
 from irg_planner.gtsp.sampling import SampleSets
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.arrays import Floats, Indices
 from irg_planner.planners.paper_settings import Settings
 from irg_planner.planners.run import Run
 
 
 class Improver:
-    """`crew` samples and prices each graph, and `solvers`, by default the same, search it."""
+    """`workers` samples and prices each graph, and `solvers`, by default the same, search it."""
 
     def __init__(
         self,
         problem: Problem,
         run: Run,
         settings: Settings,
-        crew: Crew,
-        solvers: Crew | None = None,
+        workers: Workers,
+        solvers: Workers | None = None,
     ) -> None:
         self.problem, self.run, self.settings = problem, run, settings
-        self.crew, self.solvers = crew, solvers or crew
+        self.workers, self.solvers = workers, solvers or workers
         self.statistics: Counter[str] = Counter()
-        self._builder = GraphBuilder(problem, crew)
+        self._builder = GraphBuilder(problem, workers)
         self._horizon = problem.horizon()
         self._lap_began = 0.0
 
@@ -42,7 +42,7 @@ class Improver:
         cost = self.problem.route_cost(incumbent)
         room = self._builder.most_samples
         sets = SampleSets(self.problem, routes[: max(room // 2, 1)])
-        sets.add_random(min(self.settings.samples_per_target, room), self._horizon, self.crew)
+        sets.add_random(min(self.settings.samples_per_target, room), self._horizon, self.workers)
         self._lap("sampling_seconds")
         lookahead = self.settings.mode.most_removals(len(incumbent))
         sampled = self._builder.build(sets, lookahead, cost or 1.0)
@@ -53,7 +53,7 @@ class Improver:
         seed[1:] = sampled.anchors[incumbent[1:, TARGET].astype(np.int64)]
         route = sampled.route(self.solve_gtsp(sampled.graph, seed))
         self._lap("gtsp_seconds")
-        self.statistics["gtsps"] += not self.crew.stopped
+        self.statistics["gtsps"] += not self.workers.stopped
         return route if self.problem.route_cost(route) <= cost else incumbent
 
     def solve_gtsp(self, graph: Graph, seed: Indices) -> Indices:
@@ -61,9 +61,9 @@ class Improver:
         glns = Glns(graph, self.settings.mode, self.solvers)
         tour, cost = glns.improve(seed)
         self.statistics["glns_iterations"] += glns.iterations
-        gamble = glns.random_tour()
-        gamble = gamble[np.argsort(graph.times[gamble], kind="stable")]
-        return gamble if tour_cost(graph, gamble) < cost else tour
+        random = glns.random_tour()
+        random = random[np.argsort(graph.times[random], kind="stable")]
+        return random if tour_cost(graph, random) < cost else tour
 
     def _lap(self, name: str) -> None:
         began, self._lap_began = self._lap_began, time.perf_counter()

@@ -7,9 +7,9 @@ Salesman Problems".
 import threading
 
 from irg_planner.agents.problem import Problem
-from irg_planner.gtsp.crew import Crew
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.arrays import Floats
-from irg_planner.planners.first_tour import Search, dag_dfs, first_route, whole_crew
+from irg_planner.planners.first_tour import Search, all_workers, dag_dfs, first_route
 from irg_planner.planners.improver import Improver, report
 from irg_planner.planners.paper_settings import Settings, refuse_extensions, tuned_settings
 from irg_planner.planners.run import Run
@@ -72,14 +72,14 @@ def plan_irg_pglns(
 ) -> None:
     """All workers sample, price and search one graph."""
     settings, route = begin(problem, run, "irg-pglns", search, lookahead)
-    improve_in_turn(Improver(problem, run, settings, whole_crew(run, IMPROVEMENT)), route)
+    improve_in_turn(Improver(problem, run, settings, all_workers(run, IMPROVEMENT)), route)
 
 
 def plan_irg_glns(problem: Problem, run: Run) -> None:
     """All workers sample and price one graph, and one searches it."""
     settings, route = begin(problem, run, "irg-glns")
-    crew = whole_crew(run, IMPROVEMENT)
-    improve_in_turn(Improver(problem, run, settings, crew, crew.alone()), route)
+    workers = all_workers(run, IMPROVEMENT)
+    improve_in_turn(Improver(problem, run, settings, workers, workers.alone()), route)
 
 
 def improve_in_turn(improver: Improver, route: Floats | None) -> None:
@@ -99,10 +99,10 @@ def begin(
         problem, run, planner, supported=("windows", "dwell", "end", "map", "keep_clear")
     )
     settings = tuned_settings(problem, run, planner)
-    crew = whole_crew(run, FIRST_TOUR)
-    return settings, first_route(problem, run, crew, settings.initial_samples, search, lookahead)
+    workers = all_workers(run, FIRST_TOUR)
+    return settings, first_route(problem, run, workers, settings.initial_samples, search, lookahead)
 
 
 def _lone_improvers(problem: Problem, run: Run, settings: Settings) -> list[Improver]:
-    streams = whole_crew(run, IMPROVEMENT).streams
-    return [Improver(problem, run, settings, Crew([stream], run.stop)) for stream in streams]
+    streams = all_workers(run, IMPROVEMENT).streams
+    return [Improver(problem, run, settings, Workers([stream], run.stop)) for stream in streams]

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from irg_planner.agents.problem import Problem
-from irg_planner.gtsp.crew import Crew
 from irg_planner.gtsp.glns import Glns
 from irg_planner.gtsp.graph import MISSING, Graph
 from irg_planner.gtsp.modes import FAST
+from irg_planner.gtsp.workers import Workers
 from irg_planner.jit.arrays import Indices
 from irg_planner.planners.exact.irg_ip import solve_exactly
 from irg_planner.planners.exact.process import SolverProcess
@@ -24,8 +24,8 @@ def plan_after_unpruned_search(problem: Problem, run: Run) -> None:
 
 
 def plan_after_glns(problem: Problem, run: Run) -> None:
-    def search(graph: Graph, crew: Crew, failures: int) -> Indices:
-        return _glns_until_feasible(graph, crew.alone(), failures)
+    def search(graph: Graph, workers: Workers, failures: int) -> Indices:
+        return _glns_until_feasible(graph, workers.alone(), failures)
 
     plan_irg_pglns(problem, run, search, lookahead=problem.target_count)
 
@@ -37,13 +37,13 @@ def plan_after_pglns(problem: Problem, run: Run) -> None:
 def plan_after_integer_program(problem: Problem, run: Run) -> None:
     with SolverProcess(lambda: run.stopped) as process:
 
-        def search(graph: Graph, crew: Crew, _failures: int) -> Indices:
-            tour = solve_exactly(process, graph, crew.stop, any_tour=True)
+        def search(graph: Graph, workers: Workers, _failures: int) -> Indices:
+            tour = solve_exactly(process, graph, workers.stop, any_tour=True)
             return _NO_TOUR if tour is None else tour
 
         plan_irg_pglns(problem, run, search)
 
 
-def _glns_until_feasible(graph: Graph, crew: Crew, _failures: int) -> Indices:
-    tour, cost = Glns(graph, FAST, crew, goal=MISSING - 1).solve()
+def _glns_until_feasible(graph: Graph, workers: Workers, _failures: int) -> Indices:
+    tour, cost = Glns(graph, FAST, workers, goal=MISSING - 1).solve()
     return tour if cost < MISSING else _NO_TOUR

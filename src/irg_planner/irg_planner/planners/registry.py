@@ -1,7 +1,8 @@
 """The planners by name. Each is imported when it is first used, since importing numba is slow."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from irg_planner.model import InputError
@@ -9,6 +10,8 @@ from irg_planner.model import InputError
 if TYPE_CHECKING:
     from irg_planner.agents.problem import Problem
     from irg_planner.planners.run import Run
+
+Planner = Callable[["Problem", "Run"], None]
 
 _PLANNERS = {
     "sweep": "sweep.planner:plan",
@@ -35,8 +38,32 @@ def resolve(name: str) -> str:
     return "sweep" if name == "auto" else name
 
 
-def load(name: str, rehearsal: bool = False) -> Callable[["Problem", "Run"], None]:
-    """A planner's function. With `rehearsal`, its module's `rehearse` is preferred."""
-    path, function = _PLANNERS[resolve(name)].split(":")
-    module = importlib.import_module(f"irg_planner.planners.{path}")
-    return getattr(module, "rehearse" if rehearsal and hasattr(module, "rehearse") else function)
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"irg_planner.planners.{_PLANNERS[resolve(name)].split(':')[0]}")
+
+
+def load(name: str, rehearsal: bool = False) -> Planner:
+    """A planner's function, or with `rehearsal` one that calls all its kernels."""
+    if not rehearsal:
+        return getattr(_module(name), _PLANNERS[resolve(name)].split(":")[1])
+
+    def warm_up_all(problem: "Problem", run: "Run") -> None:
+        for warm_up in warm_ups(name).values():
+            warm_up(problem, run)
+
+    return warm_up_all
+
+
+def warm_ups(name: str, first_only: bool = False) -> Mapping[str, Planner]:
+    """Functions that between them call all of a planner's kernels, or those that it needs first.
+
+    Its module may list them in `WARM_UPS` and `FIRST_NEEDS`. Otherwise it is simply run.
+    """
+    module = _module(name)
+    whole = getattr(module, "rehearse", load(name))  # as a lone warm-up was first named
+    parts = getattr(module, "WARM_UPS", {"whole": whole})
+    return (
+        {part: parts[part] for part in getattr(module, "FIRST_NEEDS", parts)}
+        if first_only
+        else parts
+    )

@@ -1,6 +1,7 @@
 """What one solve shares with its planner: limits, threads, the stop flag and the best route."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -16,6 +17,13 @@ from irg_planner.model.validation import finite_number
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+MAX_WORKERS = 256
+WORKER_NAME = "irg-worker"
+
+
+def usable_cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, MAX_WORKERS)
 
 
 @dataclass
@@ -32,6 +40,7 @@ class Run:
 
     def __post_init__(self) -> None:
         self.began = time.perf_counter()
+        self._pauses, self._paused_at, self._clock_lock = 0, 0.0, threading.Lock()
         self.stop = new_stop_flag()
         self.iterations = 0
         self.statistics: dict[str, float] = {}
@@ -42,11 +51,25 @@ class Run:
         """The targets that the search could not fit in, to name if it finds no tour."""
         self._best_loss: tuple[float, ...] = (math.inf,)
         self._lock = threading.Lock()
-        self._pool = ThreadPoolExecutor(self.workers, thread_name_prefix="irg-worker")
+        self._pool = ThreadPoolExecutor(self.workers, thread_name_prefix=WORKER_NAME)
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.began
+        with self._clock_lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self.began
+
+    def pause(self) -> None:
+        """Stop the clock, until `resume` has been called as often as this."""
+        with self._clock_lock:
+            if not self._pauses:
+                self._paused_at = time.perf_counter()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._clock_lock:
+            if self._pauses == 1:
+                self.began += time.perf_counter() - self._paused_at
+            self._pauses = max(self._pauses - 1, 0)
 
     @property
     def stopped(self) -> bool:

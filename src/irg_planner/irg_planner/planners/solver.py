@@ -2,25 +2,28 @@
 
 import dataclasses
 import math
-import os
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import nullcontext
 from numbers import Integral
+from typing import Any
+
+from numba.core import event
 
 from irg_planner.agents.conflicts import is_end_too_far
 from irg_planner.agents.problem import Problem
+from irg_planner.agents.registry import motion_of
 from irg_planner.agents.verify import verify
 from irg_planner.model import InputError, Scenario, Tour
 from irg_planner.model.memory import bulk_allocation
 from irg_planner.model.validation import positive
 from irg_planner.planners import failure, registry
 from irg_planner.planners.preparation import prepare
-from irg_planner.planners.run import Run
+from irg_planner.planners.run import MAX_WORKERS, Run, usable_cores
 
 DEFAULT_TIME_LIMIT = 5.0
 FIRST_TOUR_LIMIT = 60.0  # seconds; ends a search that is bounded by iterations but finds no tour
-MAX_WORKERS = 256
 _CANCEL_POLL = 0.01
 _FIRST_PROOF = 0.25  # seconds without a tour before trying to prove that there is none
 _FINISH_SECONDS_PER_TARGET = 1e-5  # to build and verify the tour, within the limit
@@ -38,6 +41,7 @@ def solve(
     cancel: threading.Event | None = None,
     on_improvement: Callable[[float, float], None] | None = None,
     parameters: Mapping[str, float] | None = None,
+    lazy: bool = False,
 ) -> Tour:
     """Return the best tour found, or raise `NoTourFound`.
 
@@ -45,7 +49,8 @@ def solve(
     first (5 s if neither is given), or when `cancel` is set. Compiling does not count: see
     `prepare`. `workers` defaults to all cores. `warm_start` is an earlier tour, with its times on
     this scenario's clock; it need not be valid any more. `on_improvement(seconds, cost)` is called
-    from the search's threads. `parameters` overrides the planner's settings by name.
+    from the search's threads. `parameters` overrides the planner's settings by name. If
+    `lazy`, it prepares nothing, and stops the clock whenever the search needs a kernel compiled.
     """
     if time_limit is not None:
         time_limit = positive("time_limit", time_limit)
@@ -58,17 +63,20 @@ def solve(
     )
     seed = _whole_number("seed", seed, -(2**63), 2**64 - 1)
     plan = registry.load(planner)
-    prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
+    if not lazy:
+        motion_of(scenario)  # Its refusals should not wait for the compiler.
+        prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
 
     run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement, time_limit)
-    problem = Problem(scenario)
-    if problem.impossible and not scenario.allow_skips:
-        raise failure.impossible_targets(problem)
-    if is_end_too_far(problem):
-        raise failure.end_too_far()
-    _supervise(
-        plan if scenario.targets else _go_straight, problem, run, cancel or threading.Event()
-    )
+    with event.install_listener("numba:compiler_lock", _Pause(run)) if lazy else nullcontext():
+        problem = Problem(scenario)
+        if problem.impossible and not scenario.allow_skips:
+            raise failure.impossible_targets(problem)
+        if is_end_too_far(problem):
+            raise failure.end_too_far()
+        _supervise(
+            plan if scenario.targets else _go_straight, problem, run, cancel or threading.Event()
+        )
     if run.best_route is None:
         cause = "cancelled" if cancel is not None and cancel.is_set() else "out of time"
         proof = failure.proven_conflict(problem, run.suspects)
@@ -84,6 +92,19 @@ def solve(
         trace=tuple(run.trace),
         statistics=statistics,
     )
+
+
+class _Pause(event.Listener):
+    """Stops a run's clock while numba compiles, or loads from its cache."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def on_start(self, _event: Any) -> None:
+        self._run.pause()
+
+    def on_end(self, _event: Any) -> None:
+        self._run.resume()
 
 
 def _go_straight(problem: Problem, run: Run) -> None:
@@ -119,11 +140,6 @@ def _supervise(
             wait([search])
             run.close()
     search.result()
-
-
-def usable_cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, MAX_WORKERS)
 
 
 def _whole_number(name: str, value: int, lowest: float, highest: float) -> int:

@@ -6,7 +6,7 @@ The planner's analytic solver is compiled code, which the executor has no other 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.model import ArmAgent
 from irg_planner.model.validation import Floats
 

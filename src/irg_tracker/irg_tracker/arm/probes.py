@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from irg_planner.agents.iiwa import JOINT_LIMITS
+from irg_planner.agents.arm.iiwa import JOINT_LIMITS
 from irg_planner.model import InputError, KeepOut
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from irg_planner.agents import iiwa
-from irg_planner.agents.arm_profile import least_durations
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.arm.profile import least_durations
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import ArmAgent, InputError
 from irg_planner.model.validation import Floats

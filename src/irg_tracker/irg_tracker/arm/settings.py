@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.model import ArmAgent, InputError
 from irg_planner.model.validation import Floats
 from irg_planner.ros.settings import setting

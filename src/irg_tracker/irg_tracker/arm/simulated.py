@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import BPoly, CubicHermiteSpline, make_interp_spline
 
-from irg_planner.agents.iiwa import JOINT_LIMITS
+from irg_planner.agents.arm.iiwa import JOINT_LIMITS
 from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.model.validation import Floats
 from irg_tracker.arm.settings import RobotSettings

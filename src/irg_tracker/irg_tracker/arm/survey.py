@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import ArmAgent, Target, Visit
 from irg_planner.model.validation import Floats

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicHermiteSpline
 
-from irg_planner.agents.arm_profile import joint_states, ramp_times
-from irg_planner.agents.iiwa import JOINT_LIMITS
+from irg_planner.agents.arm.iiwa import JOINT_LIMITS
+from irg_planner.agents.arm.profile import joint_states, ramp_times
 from irg_planner.model import ArmAgent
 from irg_planner.model.validation import Floats
 from irg_tracker.arm.settings import Hardware

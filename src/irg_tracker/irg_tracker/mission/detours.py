@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Mapping
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import ArmAgent, KeepOut, Skip, Target
 from irg_planner.model.validation import Floats

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import Agent, ArmAgent, Target
 

@@ -6,7 +6,7 @@ from irg_msgs.msg import Agent
 from scipy.spatial.transform import Rotation
 from std_msgs.msg import String
 
-from irg_planner.agents import iiwa
+from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour, agent_from_message
 from irg_planner.model import ArmAgent, InputError
 from irg_planner.ros.faults import Fault

@@ -12,7 +12,7 @@ from irg_planner.jit.atomics import stopped
 from irg_planner.model import InputError
 from irg_planner.planners.exact.gtsp_program import solve_gtsp
 from irg_planner.planners.exact.process import SolverProcess
-from irg_planner.planners.first_tour import whole_crew
+from irg_planner.planners.first_tour import all_workers
 from irg_planner.planners.improver import Improver
 from irg_planner.planners.irg import IMPROVEMENT, begin, improve_in_turn
 from irg_planner.planners.run import Run
@@ -31,7 +31,7 @@ def plan(problem: Problem, run: Run) -> None:
         settings, route = begin(problem, run, "irg-ip")
         # Only GLNS needs the edges of partial tours.
         settings = replace(settings, mode=replace(settings.mode, removal_cap=1))
-        improve_in_turn(ExactImprover(problem, run, settings, whole_crew(run, IMPROVEMENT)), route)
+        improve_in_turn(ExactImprover(problem, run, settings, all_workers(run, IMPROVEMENT)), route)
 
 
 def solve_exactly(

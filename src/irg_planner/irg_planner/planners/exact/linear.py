@@ -34,7 +34,7 @@ def plan_exact(problem: Problem, run: Run) -> None:
     _solve(problem, run, narrow_and_solve)
 
 
-def rehearse(problem: Problem, run: Run) -> None:
+def warm_up(problem: Problem, run: Run) -> None:
     """Meets the example's discs at their centres."""
     if not isinstance(problem.scenario.agent, PointAgent):
         _refuse_unless_linear(problem, run, "exact or micp")
@@ -98,3 +98,6 @@ def _route(problem: Problem, news: News) -> Floats:
     return np.vstack(
         [problem.start, problem.motion.samples(problem.tracks, targets, times, places)]
     )
+
+
+WARM_UPS = {"whole": warm_up}

@@ -2,8 +2,17 @@
 
 import math
 
-from irg_planner.agents import dubins
-from irg_planner.agents.dubins import COS, HEADING, OFFSET_X, OFFSET_Y, SIN, DubinsLimits, X, Y
+from irg_planner.agents.dubins import kernels as dubins
+from irg_planner.agents.dubins.kernels import (
+    COS,
+    HEADING,
+    OFFSET_X,
+    OFFSET_Y,
+    SIN,
+    DubinsLimits,
+    X,
+    Y,
+)
 from irg_planner.agents.interface import TARGET, TIME
 from irg_planner.agents.tracks import Tracks, planar_position
 from irg_planner.jit import inline, inner

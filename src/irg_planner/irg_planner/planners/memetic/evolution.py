@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload
 
-from irg_planner.agents.dubins import DubinsLimits
+from irg_planner.agents.dubins.kernels import DubinsLimits
 from irg_planner.agents.interface import TIME, KernelAgent, arrival, copy_sample
-from irg_planner.agents.point import PointLimits
+from irg_planner.agents.point.kernels import PointLimits
 from irg_planner.agents.problem import Ending
 from irg_planner.agents.tracks import CLOSES, OPENS, Tracks
 from irg_planner.jit import inline, inner, kernel

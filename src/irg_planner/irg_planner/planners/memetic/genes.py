@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from irg_planner.agents import point
 from irg_planner.agents.interface import TARGET, TIME
+from irg_planner.agents.point import kernels as point
 from irg_planner.agents.tracks import CLOSES, OPENS, Tracks, find_knot, velocity
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats

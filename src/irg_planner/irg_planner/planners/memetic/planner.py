@@ -7,7 +7,7 @@ import numpy as np
 from irg_planner.agents.problem import Problem
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.model import InputError
-from irg_planner.planners.first_tour import first_route, whole_crew
+from irg_planner.planners.first_tour import all_workers, first_route
 from irg_planner.planners.memetic.evolution import Child, Population, World, breed, search_angles
 from irg_planner.planners.memetic.genes import encode
 from irg_planner.planners.paper_settings import initial_samples, refuse_extensions
@@ -29,9 +29,9 @@ def plan(problem: Problem, run: Run) -> None:
     )
     targets = problem.target_count
     size = max(round(min(settings["population_per_target"] * targets, _MOST_GENES / targets)), 2)
-    crew, routes = whole_crew(run, 0), []
+    workers, routes = all_workers(run, 0), []
     for _ in range(size):
-        route = first_route(problem, run, crew, math.ceil(settings["initial_samples"]))
+        route = first_route(problem, run, workers, math.ceil(settings["initial_samples"]))
         if route is None or run.max_iterations == 0:
             return
         routes.append(route)
@@ -50,7 +50,7 @@ class _Evolution:
         self.world = World(tracks, problem.ending, run.stop)
         self.children = [
             Child(genes[0].copy(), routes[0].copy(), np.zeros(len(genes[0]), np.bool_), stream)
-            for stream in whole_crew(run, 1).streams
+            for stream in all_workers(run, 1).streams
         ]
         self.random = np.random.default_rng(run.stream(2))
         self.has_angles = problem.scenario.agent.type == "point"

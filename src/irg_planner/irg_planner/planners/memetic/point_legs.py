@@ -2,9 +2,9 @@
 
 import math
 
-from irg_planner.agents import point
 from irg_planner.agents.interface import TIME
-from irg_planner.agents.point import CENTRE_X, CENTRE_Y, PointLimits, X, Y
+from irg_planner.agents.point import kernels as point
+from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, PointLimits, X, Y
 from irg_planner.agents.tracks import RADIUS, Tracks
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats

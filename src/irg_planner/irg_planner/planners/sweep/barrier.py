@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents.interface import TIME, target_of
-from irg_planner.agents.point import CENTRE_X, CENTRE_Y, PointLimits, X, Y
+from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, PointLimits, X, Y
 from irg_planner.agents.tracks import Tracks, coordinate, find_knot, velocity
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from irg_planner.agents.interface import (
     TIME,
     KernelAgent,
@@ -14,10 +16,11 @@ from irg_planner.agents.interface import (
     steer,
     target_of,
 )
+from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import Tracks, is_static
 from irg_planner.agents.windows import next_open, next_window, open_time_at, span
-from irg_planner.jit import inline, inner
-from irg_planner.jit.arrays import Floats, Words
+from irg_planner.jit import inline, inner, kernel
+from irg_planner.jit.arrays import Floats, Ints, Words, signed
 from irg_planner.jit.random import uniform
 
 _STEPS = 32
@@ -176,3 +179,28 @@ def draw_between(
         if time < math.inf and draw(agent, tracks, target, time, stream, samples, row):
             return True
     return False
+
+
+def one_sample_each(problem: Problem, targets: Ints, horizon: float, stream: Words) -> Floats:
+    """At random times up to `horizon`, in time order. A target that gives none is left out."""
+    samples = np.zeros((len(targets), problem.start.shape[1]))
+    count = _draw_each(problem.agent, problem.tracks, targets, horizon, stream, samples)
+    return samples[samples[:count, TIME].argsort(kind="stable")]
+
+
+@kernel
+def _draw_each(
+    agent: KernelAgent,
+    tracks: Tracks,
+    targets: Ints,
+    horizon: float,
+    stream: Words,
+    samples: Floats,
+) -> int:
+    count = 0
+    for target in targets:
+        opens, closes = span(tracks, target)
+        count += draw_between(
+            agent, tracks, target, opens, min(closes, horizon), stream, samples, signed(count)
+        )
+    return count

@@ -163,6 +163,6 @@ class Parameters:
     choice_passes: int = 60
 
 
-def parameters_for(style: str) -> Parameters:
+def effort_for(style: str) -> Effort:
     """For an agent's type, or its `search_style`."""
-    return Parameters(_EFFORTS.get(style, Effort()))
+    return _EFFORTS.get(style, Effort())

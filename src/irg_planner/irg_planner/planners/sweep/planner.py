@@ -1,10 +1,15 @@
 """The default planner: a first tour, and then rounds of whichever methods suit the scenario."""
 
+from collections.abc import Callable
+from functools import partial
+
 from irg_planner.agents.problem import Problem
 from irg_planner.planners.run import Run
 from irg_planner.planners.sweep.construction import construct
 from irg_planner.planners.sweep.methods import METHODS
-from irg_planner.planners.sweep.parameters import parameters_for
+from irg_planner.planners.sweep.methods.completeness import RandomTour
+from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.parameters import Parameters, effort_for
 from irg_planner.planners.sweep.scheduler import Scheduler
 from irg_planner.planners.sweep.search import Search
 from irg_planner.planners.sweep.timing import insert_greedily, readopt
@@ -12,19 +17,17 @@ from irg_planner.planners.sweep.timing import insert_greedily, readopt
 
 def plan(problem: Problem, run: Run) -> None:
     run.settings()
-    search = _first_tour(problem, run)
+    search = _new_search(problem, run)
+    construct(search, run.warm_start)
     scheduler = Scheduler(search, METHODS)
     while not (run.stopped or _is_optimal(search) or (run.finished and run.best_route is not None)):
         scheduler.run_round()
         run.iterations += run.best_route is not None
 
 
-def _first_tour(problem: Problem, run: Run) -> Search:
-    search = Search(
-        problem, run, parameters_for(problem.motion.search_style or problem.scenario.agent.type)
-    )
-    construct(search, run.warm_start)
-    return search
+def _new_search(problem: Problem, run: Run) -> Search:
+    style = problem.motion.search_style or problem.scenario.agent.type
+    return Search(problem, run, Parameters(effort_for(style)))
 
 
 def _is_optimal(search: Search) -> bool:
@@ -34,11 +37,29 @@ def _is_optimal(search: Search) -> bool:
     return not len(search.missing) and (is_free or search.rows == 2)
 
 
-def rehearse(problem: Problem, run: Run) -> None:
-    """Call every kernel, including those that an easy scenario does not need."""
-    search = _first_tour(problem, run)
-    tour, stream = search.best.stretch, search.stream
+def _warm_up(work: Callable[[Search], object], problem: Problem, run: Run) -> None:
+    """On an agent's example, which is so easy that a random tour will do."""
+    search = _new_search(problem, run)
+    for _ in range(1000):
+        if search.is_incomplete:
+            RandomTour(search).run_round()
+    if search.is_incomplete:
+        construct(search)
+    work(search)
+
+
+def _warm_up_timing(search: Search) -> None:
+    problem, tour, stream = search.problem, search.best.stretch, search.stream
     search.retimed(readopt(problem, tour, stream), stream)
-    insert_greedily(problem, tour, search.missing, stream, run.stop)
-    for method in METHODS:
-        method(search).warm_up()
+    insert_greedily(problem, tour, search.missing, stream, search.stop)
+
+
+def _warm_up_method(method: type[Method], search: Search) -> None:
+    method(search).warm_up()
+
+
+WARM_UPS = {
+    **{each.name: partial(_warm_up, partial(_warm_up_method, each)) for each in METHODS},
+    "timing": partial(_warm_up, _warm_up_timing),
+}
+FIRST_NEEDS = ("sweep", "polish")

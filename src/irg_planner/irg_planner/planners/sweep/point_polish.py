@@ -10,7 +10,7 @@ import numpy as np
 
 from irg_planner.agents import tracks as packed
 from irg_planner.agents.interface import TIME, target_of
-from irg_planner.agents.point import (
+from irg_planner.agents.point.kernels import (
     CENTRE_X,
     CENTRE_Y,
     PointLimits,

@@ -14,10 +14,10 @@ from irg_planner.agents.problem import Problem
 from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.run import Run
+from irg_planner.planners.sweep.interception import one_sample_each
 from irg_planner.planners.sweep.parameters import Effort, Parameters, Range
 from irg_planner.planners.sweep.point_polish import polish_point
 from irg_planner.planners.sweep.polish import Pacing, polish
-from irg_planner.planners.sweep.sampling import Mix, draw_pool
 from irg_planner.planners.sweep.spans import Span, cut
 from irg_planner.planners.sweep.stretch import (
     FIXED,
@@ -84,9 +84,9 @@ class Search:
 
     def _guess_scales(self) -> None:
         soonest = self.missing[spans(self.problem.tracks)[1][self.missing].argsort(kind="stable")]
-        tour, targets = self.best.stretch, soonest[: self.parameters.batch]
-        pool = draw_pool(self.problem, tour, targets, tour.visits, Mix(1), 1.0, self.stream)
-        costs, durations = free_legs(self.problem.agent, pool)
+        targets, problem = soonest[: self.parameters.batch], self.problem
+        samples = one_sample_each(problem, targets, problem.horizon(), self.stream)
+        costs, durations = free_legs(problem.agent, np.vstack([problem.start, samples]))
         moves = (costs > 0) & (costs < math.inf) & (durations > 0)
         if moves.any():
             self.mean_leg = float(np.median(costs[moves])) / 4

@@ -18,6 +18,7 @@ from irg_planner.agents.windows import nearest_open, next_open, span, spans
 from irg_planner.jit import inner, kernel
 from irg_planner.jit.arrays import Flags, Floats, Ints, Words
 from irg_planner.jit.atomics import stopped
+from irg_planner.moved import old_names
 from irg_planner.planners.sweep.interception import intercept, meet, meet_static
 from irg_planner.planners.sweep.stretch import Stretch, closing_cost
 
@@ -161,3 +162,6 @@ def _readopt(agent: KernelAgent, tracks: Tracks, route: Floats, stream: Words) -
         if draw_near(agent, tracks, route, row, time, 0.0, stream, route, kept + 1):
             kept += 1
     return kept
+
+
+__getattr__ = old_names(__name__)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from irg_planner.model import InputError
-from irg_planner.planners.first_tour import attempts_at_route, whole_crew
+from irg_planner.planners.first_tour import all_workers, attempts_at_route
 from irg_planner.planners.paper_settings import initial_samples
+from irg_planner.planners.sweep.interception import one_sample_each
 from irg_planner.planners.sweep.methods.method import Method
-from irg_planner.planners.sweep.sampling import Mix, draw_pool
 from irg_planner.planners.sweep.search import Search
 
 
@@ -19,7 +19,7 @@ class SampleAndSearch(Method):
         super().__init__(search)
         problem, run = search.problem, search.run
         self._attempts = attempts_at_route(
-            problem, run, whole_crew(run, 2), initial_samples(problem)
+            problem, run, all_workers(run, 2), initial_samples(problem)
         )
         self._fits_in_memory = True
 
@@ -54,8 +54,5 @@ class RandomTour(Method):
         targets = np.flatnonzero(search.traits.possible)
         if search.problem.scenario.allow_skips and len(search.missing):
             targets = targets[search.random.random(len(targets)) < search.random.random()]
-        spare = search.problem.horizon()
-        pool = draw_pool(
-            search.problem, tour, targets, tour.route[:0], Mix(1), spare, search.stream
-        )
-        search.accept(search.judge(tour.with_visits(pool[1:])))
+        visits = one_sample_each(search.problem, targets, search.problem.horizon(), search.stream)
+        search.accept(search.judge(tour.with_visits(visits)))

@@ -19,4 +19,5 @@ class Polish(Method):
 
     def warm_up(self) -> None:
         search = self.search
+        self.run_round()
         polish(search.problem, search.best.stretch, np.ones(1), 1.0, search.stream, search.stop)

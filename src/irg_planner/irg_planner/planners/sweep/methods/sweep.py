@@ -67,6 +67,7 @@ class Sweep(Method):
         search, tour, effort = self.search, self.search.best.stretch, self.parameters.effort
         targets = np.sort(tour.targets)
         sweep_stretch(search, tour, targets, tour.visits, effort, 0, 1.0, search.stream, 1)
+        sweep_stretch(search, tour, targets, tour.visits, effort, 1, 1.0, search.stream)
         self._wasteful_gaps()
 
 
@@ -96,3 +97,6 @@ class Repair(Method):
         gaps = search.gaps_for(search.missing) if before else np.array([search.rows - 1])
         resweep(search, self.turns.take(spans.around(search.rows, gaps, reach)), effort)
         self._failures = 0 if len(search.missing) < before else failures + 1
+
+    def warm_up(self) -> None:
+        """It has no kernels of its own."""

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from irg_planner.agents import arm, iiwa
-from irg_planner.agents.arm_dwell import Posture, Tracking, fill_nodes, step_count
-from irg_planner.agents.arm_floor import SAG
-from irg_planner.agents.arm_ik import SINGULAR, Geometry
-from irg_planner.agents.arm_profile import joint_states, least_durations, ramp_times
-from irg_planner.agents.arm_reach import narrow_to_reach
+from irg_planner.agents.arm import iiwa
+from irg_planner.agents.arm import kernels as arm
+from irg_planner.agents.arm.dwell import Posture, Tracking, fill_nodes, step_count
+from irg_planner.agents.arm.floor import SAG
+from irg_planner.agents.arm.ik import SINGULAR, Geometry
+from irg_planner.agents.arm.profile import joint_states, least_durations, ramp_times
+from irg_planner.agents.arm.reach import narrow_to_reach
+from irg_planner.agents.arm.spatial import orientations_at
 from irg_planner.agents.interface import CONFIGURATION
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, require_each
-from irg_planner.agents.spatial import orientations_at
 from irg_planner.agents.tracks import Tracks, pack_tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.model import (
@@ -297,7 +298,7 @@ def _floats(values: Floats) -> Any:
 
 
 def _arm_angles(positions: Floats, rotations: Floats) -> Floats:
-    """How far each elbow's axis is turned from where `arm_ik.reference_axes` puts it."""
+    """How far each elbow's axis is turned from where `ik.reference_axes` puts it."""
     line = positions[:, iiwa.WRIST] - positions[:, iiwa.SHOULDER]
     line /= np.maximum(np.linalg.norm(line, axis=1, keepdims=True), 1e-300)
     normal = np.cross((0.0, 0.0, 1.0), line)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.agents import interface, point
+from irg_planner.agents import interface
 from irg_planner.agents.discs import norm
 from irg_planner.agents.escort import escort_position
 from irg_planner.agents.interface import TIME, implements, target_of
@@ -13,7 +13,8 @@ from irg_planner.agents.obstacles.bodies import NO_CONFLICT, find_conflict, is_c
 from irg_planner.agents.obstacles.room import sees
 from irg_planner.agents.obstacles.routes import MOST_POINTS, find_route, trace_route
 from irg_planner.agents.obstacles.spots import Obstacles, approach, free_spot, spot_between
-from irg_planner.agents.point import CENTRE_X, CENTRE_Y, ROUNDING, PointLimits, X, Y
+from irg_planner.agents.point import kernels as point
+from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, ROUNDING, PointLimits, X, Y
 from irg_planner.agents.tracks import RADIUS, Tracks, find_knot, pack_tracks, straight_until
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats, Words

@@ -11,8 +11,8 @@ from irg_planner.agents.interface import KernelAgent
 from irg_planner.agents.obstacles.checks import check_obstacles
 from irg_planner.agents.obstacles.routes import MOST_POINTS
 from irg_planner.agents.obstacles.surroundings import Surroundings, with_obstacles
-from irg_planner.agents.point_motion import PointMotion
-from irg_planner.agents.point_routed import RoutedLimits, fill_waypoints, load_shared
+from irg_planner.agents.point.motion import PointMotion
+from irg_planner.agents.point.routed import RoutedLimits, fill_waypoints, load_shared
 from irg_planner.agents.tracks import Tracks
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import InputError, Scenario, Visit

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from irg_planner.agents import point
 from irg_planner.agents.escort import check_times, escort_states
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
+from irg_planner.agents.point import kernels as point
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints

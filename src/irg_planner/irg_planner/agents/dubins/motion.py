@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irg_planner.agents import dubins
-from irg_planner.agents.dubins_paths import MOST_PIECES
+from irg_planner.agents.dubins import kernels as dubins
+from irg_planner.agents.dubins.paths import MOST_PIECES
 from irg_planner.agents.interface import TIME
 from irg_planner.agents.motion import TOLERANCE, Motion, extent, require_each
 from irg_planner.agents.reach import out_of_reach

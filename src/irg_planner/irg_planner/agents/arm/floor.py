@@ -2,7 +2,7 @@
 
 import math
 
-from irg_planner.agents.arm_ik import Geometry
+from irg_planner.agents.arm.ik import Geometry
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, unsigned
 from irg_planner.jit.trig import cos_sin

@@ -4,15 +4,16 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
-from irg_planner.agents.arm_dwell import MOST_BEND, Posture, hold, step_count
-from irg_planner.agents.arm_floor import (
+from irg_planner.agents.arm.dwell import MOST_BEND, Posture, hold, step_count
+from irg_planner.agents.arm.floor import (
     bend_bound,
     clears_floor,
     leg_ends,
     lowest_height,
     stays_above,
 )
-from irg_planner.agents.arm_ik import Geometry
+from irg_planner.agents.arm.ik import Geometry
+from irg_planner.agents.arm.spatial import Vector, dot, mix
 from irg_planner.agents.interface import (
     CONFIGURATION,
     NO_TARGET,
@@ -21,7 +22,6 @@ from irg_planner.agents.interface import (
     implements,
     target_of,
 )
-from irg_planner.agents.spatial import Vector, dot, mix
 from irg_planner.agents.tracks import RADIUS, Tracks, is_static, spatial_position
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Words
@@ -70,7 +70,7 @@ def _place(
 
 @inner
 def _track(agent: ArmLimits, tracks: Tracks, posture: Posture, samples: Floats, row: int) -> bool:
-    """Plan the dwell of a placed sample, as `arm_dwell` describes. False if it breaks a limit."""
+    """Plan the dwell of a placed sample, as `dwell` describes. False if it breaks a limit."""
     arm, target, sample = agent.geometry, target_of(samples, row), samples[row]
     for joint in range(7):
         sample[ENTRY + joint] = sample[EXIT + joint] = sample[CONFIGURATION + joint]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.agents.arm_ik import Geometry, hand_for, solve
-from irg_planner.agents.spatial import Vector, mix, pose_at
+from irg_planner.agents.arm.ik import Geometry, hand_for, solve
+from irg_planner.agents.arm.spatial import Vector, mix, pose_at
 from irg_planner.agents.tracks import Tracks
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats
@@ -45,7 +45,7 @@ def hold(
     row: int,
     column: int,
 ) -> float:
-    """Like `arm_ik.solve`, for a target at a time."""
+    """Like `ik.solve`, for a target at a time."""
     centre, orientation = pose_at(tracks, target, time)
     hand = hand_for(arm, mix(1.0, centre, 1.0, posture.offset), orientation)
     return solve(arm, hand, posture.arm_angle, posture.signs, out, row, column)

@@ -7,8 +7,8 @@ from shoulder to wrist, and is 0 where joint 3 is. The *signs* are those of join
 import math
 from typing import NamedTuple
 
+from irg_planner.agents.arm.spatial import Quaternion, Vector, axes, dot, mix, multiply, rotate
 from irg_planner.agents.interface import CONFIGURATION
-from irg_planner.agents.spatial import Quaternion, Vector, axes, dot, mix, multiply, rotate
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats
 from irg_planner.jit.trig import atan2, cos_sin, larger

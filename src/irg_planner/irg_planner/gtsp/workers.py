@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from irg_planner.jit.arrays import Ints, Words
+from irg_planner.moved import old_names
 
 _CHUNKS_PER_THREAD = 4
 
@@ -14,7 +15,7 @@ def _in_turn(function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class Crew:
+class Workers:
     """One thread for each random stream. `map` runs them, and `stop` is the flag they poll."""
 
     streams: list[Words]
@@ -25,10 +26,13 @@ class Crew:
     def stopped(self) -> bool:
         return bool(self.stop[0])
 
-    def alone(self) -> "Crew":
-        return Crew(self.streams[:1], self.stop)
+    def alone(self) -> "Workers":
+        return Workers(self.streams[:1], self.stop)
 
     def share(self, work: Callable[[int, int], None], count: int) -> None:
         """Call `work(begin, end)` on ranges that together cover `range(count)`."""
         chunks = 1 if len(self.streams) == 1 else len(self.streams) * _CHUNKS_PER_THREAD
         self.map(lambda k: work(k * count // chunks, (k + 1) * count // chunks), range(chunks))
+
+
+__getattr__ = old_names(__name__)

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from irg_planner.agents.arm_ik import Geometry, Hand, elbow_bend, hand_for, reference_axes
-from irg_planner.agents.spatial import Vector, dot, piece_turn, pose_at
+from irg_planner.agents.arm.ik import Geometry, Hand, elbow_bend, hand_for, reference_axes
+from irg_planner.agents.arm.spatial import Vector, dot, piece_turn, pose_at
 from irg_planner.agents.tracks import CLOSES, OPENS, RADIUS, Tracks, find_knot, is_static
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Ints

@@ -1,10 +1,10 @@
-"""Builds the path of a length that `dubins_lengths` accepts, in its frame and units."""
+"""Builds the path of a length that `lengths` accepts, in its frame and units."""
 
 import math
 
 import numpy as np
 
-from irg_planner.agents.dubins_lengths import (
+from irg_planner.agents.dubins.lengths import (
     LEFT,
     RIGHT,
     ROUNDING,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from irg_planner.agents import interface
 from irg_planner.agents.discs import least_detour, norm
-from irg_planner.agents.dubins_lengths import ROUNDING, Goal, least_length
-from irg_planner.agents.dubins_paths import build_path, shortest_path
+from irg_planner.agents.dubins.lengths import ROUNDING, Goal, least_length
+from irg_planner.agents.dubins.paths import build_path, shortest_path
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
 from irg_planner.agents.tracks import RADIUS, Tracks, planar_position
 from irg_planner.jit import inline, inner, kernel

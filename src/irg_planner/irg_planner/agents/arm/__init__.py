@@ -1,0 +1,5 @@
+"""The KUKA iiwa."""
+
+from irg_planner.moved import names_moved_to
+
+__getattr__ = names_moved_to(f"{__name__}.kernels")
