@@ -51,6 +51,7 @@ def _windows(_context: object, _option: object, texts: tuple[str, ...]) -> objec
 @click.option("--radius", default=0.0, metavar="M", help="For targets that have none of their own.")
 @click.option("--dwell", default=0.0, metavar="S", help="Likewise: how long the agent stays.")
 @click.option("--prize", default=1.0, metavar="N", help="Likewise: what a visit is worth.")
+@click.option("--keep-clear", default=0.0, metavar="M", help="Likewise: how far the agent keeps.")
 @click.option(
     "--windows",
     multiple=True,
@@ -73,6 +74,9 @@ def _windows(_context: object, _option: object, texts: tuple[str, ...]) -> objec
     default="length",
     help="The shortest tour (the default), or the earliest finish.",
 )
+@click.option("--map", metavar="FILE", help="A map_server YAML file, in the tracks' frame.")
+@click.option("--map-topic", metavar="NAME", help="Bag: take the last map of these grids or tours.")
+@click.option("--clearance", type=float, metavar="M", help="From the map's walls; 0.3 by default.")
 @click.option("--time-zero", metavar="TIME", help="The recording's time at which the agent starts.")
 @click.option("--origin", callback=_numbers, metavar="LAT,LON", help="The place of 0,0 on Earth.")
 @click.option("--up", type=click.Choice(["z", "y", "x", "-z", "-y"]), help="The recording's up.")
@@ -133,7 +137,7 @@ def import_tracks(
     given = {name: value for name, value in fields.items() if value is not None}
     request = Request(origin=None if origin is None else vector("--origin", origin, 2), **options)
     chosen = _agent(agent, agent_from, given, request.notes)
-    check_outputs([output], [tracks_path])
+    check_outputs([output], [tracks_path, *filter(None, [request.map])])
     scenario = import_scenario(tracks_path, chosen, request, **keys)
     write_scenario(scenario, output)
     for line in summarise(scenario.targets, request):

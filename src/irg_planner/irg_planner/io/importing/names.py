@@ -41,6 +41,7 @@ _ALIASES = {
     "priority": "priority prio",
     "dwell": "dwell dwelltime",
     "prize": "prize",
+    "keep_clear": "keepclear",
 }
 ROLES = tuple(_ALIASES)
 _MEANINGS = {

@@ -47,6 +47,10 @@ class Request:
     trust: bool = False
     sources: list[str] = field(default_factory=list)
     never_open: dict[str, str] = field(default_factory=dict)
+    keep_clear: float = 0.0
+    map: str | None = None
+    map_topic: str | None = None
+    clearance: float | None = None
 
     def doubt(self, message: str) -> None:
         """Stop, since the result may be wrong. `message` names the option that settles it."""
@@ -72,7 +76,8 @@ class Request:
 
         Where the options leave it no time for a visit, it is entered in `never_open`.
         """
-        target = Target(name, track, **{"radius": self.radius, "prize": self.prize, **own})
+        usual = {"radius": self.radius, "prize": self.prize, "keep_clear": self.keep_clear}
+        target = Target(name, track, **(usual | own))
         timing: dict[str, Any] = {}
         if self.dwell and "dwell" not in own:
             timing["dwell"] = self.dwell

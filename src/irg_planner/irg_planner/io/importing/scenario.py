@@ -8,6 +8,7 @@ import numpy as np
 
 from irg_planner.io.bag_storage import is_bag
 from irg_planner.io.importing import geodetic
+from irg_planner.io.importing.maps import misfit_notes, requested_map
 from irg_planner.io.importing.request import Request, in_natural_order
 from irg_planner.io.importing.table import read_table
 from irg_planner.io.messages import PathLike, brief, naming
@@ -27,6 +28,7 @@ def import_scenario(path: PathLike, agent: Agent, request: Request, **options: A
     """`options` are those of `Scenario`. What had to be assumed is added to `request.notes`."""
     request.spatial = traits_of(agent).is_spatial
     _check_numbers(request)
+    options.setdefault("map", requested_map(path, request))
     with naming(path):
         if is_bag(Path(path)):
             from irg_planner.io.importing.bag_targets import read_bag_targets
@@ -47,13 +49,16 @@ def import_scenario(path: PathLike, agent: Agent, request: Request, **options: A
         if options.get("end") is not None:
             options["end"] = _in_metres("--end", tuple(options["end"]), request)
         agent = dataclasses.replace(agent, start=_in_metres("--start", agent.start, request))
-        return Scenario(agent, in_natural_order(targets), **options)  # type: ignore[arg-type]
+        scenario = Scenario(agent, in_natural_order(targets), **options)  # type: ignore[arg-type]
+    request.notes += misfit_notes(scenario)
+    return scenario
 
 
 def _check_numbers(request: Request) -> None:
     request.radius = non_negative("--radius", request.radius)
     request.dwell = non_negative("--dwell", request.dwell)
     request.prize = non_negative("--prize", request.prize)
+    request.keep_clear = non_negative("--keep-clear", request.keep_clear)
     if request.frame_rate is not None:
         request.frame_rate = positive("--frame-rate", request.frame_rate)
         if request.time_unit is not None:

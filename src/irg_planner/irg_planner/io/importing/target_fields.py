@@ -17,7 +17,7 @@ from irg_planner.model import InputError, Track
 from irg_planner.model.validation import Floats
 from irg_planner.model.windows import Interval
 
-FIELDS = ("radius", "opens", "closes", "windows", "priority", "dwell", "prize")
+FIELDS = ("radius", "opens", "closes", "windows", "priority", "dwell", "prize", "keep_clear")
 
 
 class TargetFields:
@@ -32,8 +32,9 @@ class TargetFields:
             for role, column in roles.columns.items()
             if role in ("priority", "dwell", "prize")
         }
-        if "radius" in roles.columns:
-            self._values["radius"] = places.lengths(roles.columns["radius"])
+        for role in ("radius", "keep_clear"):
+            if role in roles.columns:
+                self._values[role] = places.lengths(roles.columns[role])
         if "dwell" in roles.columns:
             self._values["dwell"] *= self._seconds_per_unit("dwell")
         if "windows" in roles.columns:

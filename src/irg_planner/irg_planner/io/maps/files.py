@@ -47,8 +47,8 @@ def read_map(path: PathLike, clearance: float) -> FloorMap:
     return floor_map(grid, clearance)
 
 
-def read_grid(path: PathLike) -> Grid:
-    """The grid that map_server would publish for this YAML file."""
+def read_grid(path: PathLike, is_mask: bool = False) -> Grid:
+    """The grid that map_server would publish for the YAML file of a map or of a keep-out mask."""
     from irg_planner.io.maps.image import read_image  # Pillow is slow to load.
 
     file = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises on a name such as ~old)
@@ -65,7 +65,9 @@ def read_grid(path: PathLike) -> Grid:
         cells = values[grey]
         if transparent is not None and description.mode.lower() != "raw":
             cells[transparent] = UNKNOWN
-        doubts = yaw_warnings(yaw) + _unexplored_warnings(description, grey, cells)
+        doubts = yaw_warnings(yaw)
+        if not is_mask:
+            doubts += _unexplored_warnings(description, grey, cells)
         found = file.parent.resolve() / file.name
         return Grid(cells[::-1], description.resolution, (x, y), str(found), doubts)
 

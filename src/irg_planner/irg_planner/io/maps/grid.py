@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -77,27 +78,31 @@ def grid_from_message(message: Any) -> Grid:
 def floor_map(
     grid: Grid, clearance: float, masks: Iterable[Grid] = (), free_up_to: int = FREE
 ) -> FloorMap:
-    """Block the cells that are unknown or above `free_up_to`, and those under a keep-out zone.
-
-    A zone is a mask's cells of 100. Masks may have any size, origin and resolution.
-    """
+    """Block the cells that are unknown or above `free_up_to`, and those that `masks` keep out."""
     blocked = (grid.cells < FREE) | (grid.cells > free_up_to)
-    is_as_filed = free_up_to == FREE
-    for mask in masks:
-        blocked |= _kept_out(grid, mask)
-        is_as_filed = False
     blocked.flags.writeable = False
-    file = grid.file if is_as_filed else None
-    return FloorMap(blocked, grid.resolution, grid.origin, clearance, file)
+    file = grid.file if free_up_to == FREE else None
+    return with_keep_out(FloorMap(blocked, grid.resolution, grid.origin, clearance, file), masks)
 
 
-def _kept_out(grid: Grid, mask: Grid) -> NDArray[np.bool_]:
-    """Which of the grid's cells overlap a zone of the mask."""
+def with_keep_out(floor: FloorMap, masks: Iterable[Grid]) -> FloorMap:
+    """Also block each cell that overlaps a cell of 100 in a mask of any size, origin or scale."""
+    for mask in masks:
+        zones = _kept_out(mask, floor.blocked.shape, floor.resolution, floor.origin)
+        if (zones & ~floor.blocked).any():
+            floor = replace(floor, blocked=floor.blocked | zones, file=None)
+    return floor
+
+
+@lru_cache(maxsize=4)
+def _kept_out(
+    mask: Grid, shape: tuple[int, ...], resolution: float, origin: tuple[float, ...]
+) -> NDArray[np.bool_]:
     zones = mask.cells >= OCCUPIED
-    overlap = _LEAST_OVERLAP * min(grid.resolution / mask.resolution, 1.0)
-    for axis, count in enumerate(grid.cells.shape):
-        offset = grid.origin[1 - axis] - mask.origin[1 - axis]
-        edges = (offset + grid.resolution * np.arange(count + 1)) / mask.resolution
+    overlap = _LEAST_OVERLAP * min(resolution / mask.resolution, 1.0)
+    for axis, count in enumerate(shape):
+        offset = origin[1 - axis] - mask.origin[1 - axis]
+        edges = (offset + resolution * np.arange(count + 1)) / mask.resolution
         ends = np.floor(edges[:-1] + overlap), np.ceil(edges[1:] - overlap)
         first, last = np.clip(ends, 0, zones.shape[axis]).astype(np.intp)
         before = np.insert(zones.cumsum(axis, dtype=np.int32), 0, 0, axis)
