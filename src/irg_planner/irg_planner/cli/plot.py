@@ -14,10 +14,10 @@ from irg_planner.cli.options import check_outputs, note
     "-o",
     "--output",
     metavar="FILE",
-    help="A .html page, or a .png, .svg, .pdf or .jpg picture. TOUR.html by default.",
+    help="A .html page (TOUR.html by default), a .gif, or a .png, .svg, .pdf or .jpg picture.",
 )
 def plot(scenario_path: str, tour_path: str, output: str | None) -> None:
-    """Draw a tour as a picture or an animated page."""
+    """Draw a tour as a picture, an animation or a page."""
     from irg_planner import InvalidTour, check_tour
     from irg_planner.evaluation.plot import check_plot_name, plot_tour
     from irg_planner.io import read_scenario, read_tour

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from irg_planner.evaluation.approach import ARM_ANGLE_TOLERANCE as ARM_ANGLE_TOLERANCE
 from irg_planner.evaluation.approach import Poses, approaches, interpolate, longest_stay
 from irg_planner.evaluation.body import cost_space, path_length, tool_poses
+from irg_planner.evaluation.clearance import Clearance, body_clearance, wall_clearance
 from irg_planner.model import InputError, Scenario, Target, Tour
 from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import LARGEST_MAGNITUDE, Floats
@@ -46,6 +47,7 @@ class Verdict:
 
     `prize` is the sum over the hits. `finish` is when the last visit that hit was over or, where
     the tour must end somewhere, when the robot came to rest. `end_error` is how far off that was.
+    `walls` and `bodies` say how near it came to those, where there are any.
     """
 
     outcomes: tuple[Outcome, ...]
@@ -53,6 +55,8 @@ class Verdict:
     prize: float = 0.0
     finish: float | None = None
     end_error: float | None = None
+    walls: Clearance | None = None
+    bodies: Clearance | None = None
 
     @property
     def hits(self) -> int:
@@ -78,14 +82,16 @@ def judge(
     )
     hits = [(t, found) for t, found in zip(scenario.targets, outcomes, strict=True) if found.hit]
     # A target that was met in passing, with no visit planned, does not make the run last longer.
-    ends = [_visit_end(t, found) for t, found in hits if tour is None or t.id in planned]
+    ends = [visit_end(t, found) for t, found in hits if tour is None or t.id in planned]
     finish, end_error = max(ends, default=None), None
     if (end := scenario.final_configuration) is not None:
         places = cost_space(scenario, path)
         end_error = math.dist(places[-1], end[: places.shape[1]])
         finish = max(finish or 0.0, _time_at_rest(times, places))
     prize = sum(target.prize for target, _ in hits)
-    return Verdict(outcomes, path_length(scenario, path), prize, finish, end_error)
+    walls = scenario.map and wall_clearance(scenario.map, times, poses.positions[:, :2])
+    bodies = body_clearance(scenario, times, poses.positions)
+    return Verdict(outcomes, path_length(scenario, path), prize, finish, end_error, walls, bodies)
 
 
 def within_run(
@@ -138,8 +144,8 @@ def _nearest_meeting(target: Target, poses: Poses, tolerance: float, due: float)
     return None
 
 
-def _visit_end(target: Target, hit: Outcome) -> float:
-    """A robot may be nearest to a target long after its visit, so the planned one is preferred."""
+def visit_end(target: Target, hit: Outcome) -> float:
+    """When a hit was over. The robot may be nearest long after the planned visit, which wins."""
     assert hit.time is not None
     if hit.planned_time is not None and hit.timing_error is not None:
         met = hit.planned_time + hit.timing_error

@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
+from irg_planner.evaluation.backdrop import backdrop, framed
 from irg_planner.evaluation.body import tool_poses
 from irg_planner.evaluation.scene import Scene, open_track_paths
 from irg_planner.evaluation.summary import has_prizes
-from irg_planner.model import Scenario
+from irg_planner.model import FloorMap, Scenario
 from irg_planner.model.agent_kinds import traits_of
 
+WALL_COLOUR = "#8c959f"
+_BODY = "#57606a"
 _PLANNED, _EXECUTED, _DWELL = "#1f6feb", "#d9730d", "#9ec5fe"
 _STATUS_COLOURS = {
     "visited": "#2da44e",
@@ -38,6 +43,9 @@ def save_picture(scene: Scene, path: Path) -> None:
         if scene.scenario.targets:
             _draw_targets(axes, scene, list(view))
         _draw_paths(axes, scene, list(view))
+        if scene.scenario.map is not None:
+            axes.update_datalim(framed(scene.scenario.map, axes.dataLim.get_points()))
+            axes.margins(0.01)
         axes.set(xlabel=f"{'xyz'[view[0]]} (m)", ylabel=f"{'xyz'[view[1]]} (m)")
         axes.set_aspect("equal", adjustable="datalim")
     handles, labels = axes.get_legend_handles_labels()
@@ -47,7 +55,20 @@ def save_picture(scene: Scene, path: Path) -> None:
     figure.draw_without_rendering()
     for axes in figure.axes:
         _spread_labels(axes)
+    if scene.scenario.map is not None:
+        draw_walls(figure.axes[0], scene.scenario.map)
     figure.savefig(path)
+
+
+def draw_walls(axes: Axes, floor: FloorMap) -> None:
+    """Put the map behind all else, within the limits that the axes have now."""
+    limits = axes.get_xlim(), axes.get_ylim()
+    blocked, lower, upper = backdrop(floor, 2 * int(axes.bbox.width), np.array(limits).T)
+    colours = ListedColormap(["white", WALL_COLOUR])
+    image = AxesImage(axes, cmap=colours, extent=(lower[0], upper[0], lower[1], upper[1]), zorder=0)
+    image.set(data=blocked.astype(np.uint8), clim=(0, 1), interpolation_stage="rgba")
+    axes.add_image(image).set_clip_path(axes.patch)
+    axes.set(xlim=limits[0], ylim=limits[1], autoscale_on=True)
 
 
 def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
@@ -58,15 +79,13 @@ def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
     centres, radii = centres[:, view], np.array([[target.radius] for target in targets])
     tracks = [path[:, view] for target in targets for path in open_track_paths(target, 100)]
     axes.add_collection(LineCollection(tracks, colors="#c4cad1", linewidths=0.7, label="tracks"))
+    if (bodies := np.array([target.keep_clear for target in targets])).any():
+        _draw_discs(axes, centres, bodies, _BODY + "40", "none")
+        axes.plot([], [], "o", color=_BODY + "40", mew=0, ms=10, label="keep_clear")
     areas = _marker_areas(scene.scenario)
     for status in dict.fromkeys(statuses):
         chosen, colour = statuses == status, _STATUS_COLOURS[status]
-        sizes = 2 * radii[chosen, 0]
-        discs = EllipseCollection(
-            sizes, sizes, 0, units="xy", offsets=centres[chosen], offset_transform=axes.transData
-        )
-        discs.set(facecolor=colour + "14", edgecolor=colour + "80", linewidth=0.7)
-        axes.add_collection(discs, autolim=False)
+        _draw_discs(axes, centres[chosen], radii[chosen, 0], colour + "14", colour + "80")
         marker = "x" if status == "missed" else "."
         x, y = centres[chosen].T
         axes.scatter(x, y, s=areas[chosen], c=colour, marker=marker, label=status, zorder=2)
@@ -77,6 +96,14 @@ def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
             text = _drawable(target.id[:_LONGEST_LABEL])
             text += f" ({target.prize:g})" if is_priced else ""
             axes.annotate(text, (x, y), (3, 0), textcoords="offset points", **_LABEL_STYLE)
+
+
+def _draw_discs(axes: Axes, centres: np.ndarray, radii: np.ndarray, face: str, edge: str) -> None:
+    discs = EllipseCollection(
+        2 * radii, 2 * radii, 0, units="xy", offsets=centres, offset_transform=axes.transData
+    )
+    discs.set(facecolor=face, edgecolor=edge, linewidth=0.7)
+    axes.add_collection(discs, autolim=False)
 
 
 def _marker_areas(scenario: Scenario) -> np.ndarray:

@@ -1,5 +1,6 @@
 """A tour's motion as samples, and its figures, also where its file does not state them."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from irg_planner.model.validation import Floats
 
 _SAMPLES = 24_000
 _MOST_SAMPLES_PER_STRETCH = 40
+_MOST_SAMPLES_PER_TURN = 8
 _STRAIGHT = 1e-8  # metres or radians
 
 
@@ -34,6 +36,7 @@ def planned_path(scenario: Scenario, tour: Tour, samples: int = _SAMPLES) -> Pat
     ends = np.union1d(departures, [stop.time for stop in tour.stops])
     steps = int(np.clip(samples // len(ends), 4, _MOST_SAMPLES_PER_STRETCH))
     times = np.union1d(ends, np.linspace(ends[:-1], ends[1:], steps, endpoint=False))
+    times = np.union1d(times, np.clip(_turning_times(tour, samples), 0, ends[-1]))
     turning = getattr(scenario.agent, "rotation_time", 0.0)
     times = np.union1d(times, np.minimum(departures + turning, ends[-1]))
     # A tour that is not valid may have a leg of next to no duration, and so of infinite speed.
@@ -44,6 +47,20 @@ def planned_path(scenario: Scenario, tour: Tour, samples: int = _SAMPLES) -> Pat
         if not traits_of(scenario.agent).is_spatial:
             kept &= np.isin(times, ends) | _bends(times, rows)
     return Path(np.append(0.0, times[kept]), np.vstack([scenario.agent.start, rows[kept]]))
+
+
+def _turning_times(tour: Tour, samples: int) -> Floats:
+    """When a leg passes a corner, and times along its curves, so that none is cut."""
+    corners = [row[0] for stop in tour.stops for row in stop.waypoints or ()]
+    curves = [
+        (before[0], after[0])
+        for stop in tour.stops
+        for before, after in pairwise(stop.profile or ())
+        if before[2] or after[2]
+    ]
+    steps = int(np.clip(samples // max(len(curves), 1), 2, _MOST_SAMPLES_PER_TURN))
+    begins, ends = np.reshape(curves, (-1, 2)).T
+    return np.append(corners, np.linspace(begins, ends, steps + 1))
 
 
 def _bends(times: Floats, rows: Floats) -> np.ndarray:

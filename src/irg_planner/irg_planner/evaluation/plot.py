@@ -1,4 +1,4 @@
-"""Draws a tour as a picture or as an animated page, by the file's extension."""
+"""Draws a tour as a picture, an animation or a page, by the file's extension."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
 from irg_planner.model import InputError, Scenario, Target, Tour, Visit
 
-_SUFFIXES = (".html", ".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_SUFFIXES = (".html", ".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif")
 
 
 def check_plot_name(path: PathLike) -> None:
@@ -32,10 +32,12 @@ def plot_tour(
     if Path(path).suffix.lower() == ".html":
         write_page([page_data(scene, _listings(scene))], path)
         return
+    from irg_planner.evaluation.animation import save_animation
     from irg_planner.evaluation.picture import save_picture
 
+    save = save_animation if Path(path).suffix.lower() == ".gif" else save_picture
     with atomic.replacing(path) as draft:
-        save_picture(scene, draft)
+        save(scene, draft)
 
 
 def _listings(scene: Scene) -> list[Listing]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irg_planner.agents.motion import describe
-from irg_planner.evaluation.judge import Verdict, judge, within_run
+from irg_planner.evaluation.judge import Verdict, judge, visit_end, within_run
 from irg_planner.evaluation.planned import Path as Path
 from irg_planner.evaluation.planned import planned_path as planned_path
 from irg_planner.evaluation.summary import length_unit, run_figures, tour_figures
@@ -57,6 +57,15 @@ class Scene:
         return [
             "hit" if outcome.hit else "missed" if outcome.target in planned else "skipped"
             for outcome in self.verdict.outcomes
+        ]
+
+    def settling_times(self) -> list[float]:
+        """For each target, when its visit was over or was due to be. Infinite if there was none."""
+        due = {visit.target: visit.time for visit in self.tour.visits}
+        hits = {o.target: o for o in (self.verdict.outcomes if self.verdict else ()) if o.hit}
+        return [
+            visit_end(t, hits[t.id]) if t.id in hits else due.get(t.id, math.inf) + t.dwell
+            for t in self.scenario.targets
         ]
 
     def disputes(self) -> dict[str, Claim]:

@@ -38,7 +38,7 @@ def cost_figures(scenario: Scenario, tour: Tour) -> str:
 
 
 def run_figures(scenario: Scenario, tour: Tour, verdict: Verdict) -> list[str]:
-    """Both lengths, and then the finish, the prize and the end where they matter."""
+    """Both lengths, then the finish, the prize, the end and the clearances where they matter."""
     unit = length_unit(scenario)
     figures = [
         f"planned {planned_length(scenario, tour):.2f} {unit}",
@@ -51,6 +51,9 @@ def run_figures(scenario: Scenario, tour: Tour, verdict: Verdict) -> list[str]:
         figures.append(_prize(scenario, verdict.prize))
     if scenario.end is not None and verdict.end_error is not None:
         figures.append(f"{verdict.end_error:.2f} {unit} from the end")
+    for name, kept in (("walls", verdict.walls), ("bodies", verdict.bodies)):
+        if kept is not None:
+            figures.append(f"{kept.least:.2f} m from {name}")
     return figures
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import io
 import json
 import math
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from irg_planner.evaluation.approach import interpolate
+from irg_planner.evaluation.backdrop import backdrop, framed
 from irg_planner.evaluation.body import skeleton, tool_poses
 from irg_planner.evaluation.listing import Listing
 from irg_planner.evaluation.scene import Claim, Path, Scene, track_path
@@ -24,6 +26,7 @@ from irg_planner.model.validation import Floats
 
 _TRACK_SAMPLES = 200_000  # for all targets together
 _PATH_SAMPLES = 25_000
+_MAP_PIXELS = 2500  # a side
 _TRAIL_VISITS = 4  # the bright part of a path spans about this many
 
 
@@ -58,12 +61,31 @@ def page_data(
         "duration": scene.duration,
         "trail": scene.duration * _TRAIL_VISITS / max(len(scene.tour.visits), _TRAIL_VISITS),
         "bounds": _bounds(scenario),
+        "floor": _floor(scene),
         "paths": {name: _path(scenario, path) for name, path in paths.items() if path is not None},
         "targets": _targets(scene),
         "traces": [
             {"name": name, "points": points} for name, points in scene.traces.items() if points
         ],
         "tables": [listing.as_text() for listing in listings],
+    }
+
+
+def _floor(scene: Scene) -> dict[str, Any] | None:
+    """The walls as an image that is clear elsewhere, and the corners that the page opens on."""
+    from PIL import Image
+
+    if (floor := scene.scenario.map) is None:
+        return None
+    blocked, lower, upper = backdrop(floor, _MAP_PIXELS)
+    image, file = Image.fromarray(blocked.astype(np.uint8)), io.BytesIO()
+    image.putpalette([0, 0, 0, 140, 149, 159])
+    image.save(file, "PNG", transparency=0, bits=1)
+    return {
+        "image": "data:image/png;base64," + base64.b64encode(file.getvalue()).decode(),
+        "corners": _short(np.array([[lower[0], upper[1]], [upper[0], lower[1]]])),
+        "columns": blocked.shape[1],
+        "view": _short(framed(floor, scene.planned.configurations[:, :2])),
     }
 
 
@@ -86,14 +108,16 @@ def _targets(scene: Scene) -> list[dict[str, Any]]:
     closest = {} if scene.verdict is None else {o.target: o.time for o in scene.verdict.outcomes}
     disputes, entries = scene.disputes(), []
     for target, status in zip(targets, scene.statuses(), strict=True):
-        opens, (times, points) = target.open_interval[0], track_path(target, most)
+        solid = target.track.span if target.keep_clear else None
+        opens, (times, points) = target.open_interval[0], track_path(target, most, solid)
         claim = disputes.get(target.id)
         entries.append(
             {
                 "id": target.id,
                 "status": status,
                 "radius": target.radius,
-                "windows": [(a, None if math.isinf(b) else b) for a, b in target.open_intervals],
+                "windows": list(map(_interval, target.open_intervals)),
+                "body": solid and {"radius": target.keep_clear, "span": _interval(solid)},
                 "dwell": target.dwell,
                 "prize": target.prize,
                 "claim": None if claim is None else _claim(scene, claim),
@@ -104,6 +128,10 @@ def _targets(scene: Scene) -> list[dict[str, Any]]:
             }
         )
     return entries
+
+
+def _interval(times: tuple[float, float]) -> tuple[float, float | None]:
+    return times[0], None if math.isinf(times[1]) else times[1]
 
 
 def _claim(scene: Scene, claim: Claim) -> dict[str, Any]:

@@ -82,6 +82,7 @@ function fitMap() {
     ...Object.values(run.paths).flatMap((path) => path.bones?.flat() ?? path.points).map((p) => [view(p), 0]),
     ...run.targets.flatMap((target) => target.points.map((p) => [view(p), target.radius])),
     ...(run.end ? [[view(run.end), 0]] : []),
+    ...(run.floor?.view ?? []).map((p) => [p, 0]),
   ];
   const [xs, ys] = [0, 1].map((axis) => extent(spots.flatMap(([p, r]) => [p[axis] - r, p[axis] + r])));
   const zoom = Math.min(740 / (xs[1] - xs[0]), 540 / (ys[1] - ys[0]), 5000);
@@ -92,6 +93,7 @@ function fitMap() {
 function drawMap() {
   const svg = emptied(byId("map"));
   const { x, y, zoom } = camera;
+  if (run.floor) drawWalls(svg);
   if (viewName() !== "oblique") {
     const columns = ticks(x - 370 / zoom, x + 380 / zoom, 10).map((v) => [400 + (v - x) * zoom, `${v} m`]);
     const rows = ticks(y - 280 / zoom, y + 280 / zoom, 8).map((v) => [300 - (v - y) * zoom, `${v} m`]);
@@ -113,11 +115,23 @@ function drawMap() {
   drawMoment();
 }
 
+function drawWalls(svg) {
+  const [[x, y], [right, bottom]] = run.floor.corners.map(onScreen);
+  const image = add(svg, "image", { href: run.floor.image, x, y, width: right - x, height: bottom - y });
+  // Smoothing keeps thin walls while cells are small, and would blur them once they are large.
+  image.classList.toggle("coarse", right - x > 2 * run.floor.columns);
+}
+
 // The whole run shows each target where it was at its visit.
 function drawMoment() {
   const layer = emptied(layers.moving);
   byId("map").classList.toggle("overview", now === null);
   const isShown = (t) => now === null || t.windows.some(([a, b]) => a <= now && now <= (b ?? Infinity) + t.dwell);
+  for (const target of run.targets.filter((t) => t.body)) {
+    const [[cx, cy], [from, to]] = [placeAt(target, now ?? target.settled), target.body.span];
+    if (now !== null && (now < from || now > (to ?? Infinity))) continue;
+    add(layer, "circle", { class: "body", cx, cy, r: target.body.radius * camera.zoom });
+  }
   const shown = run.targets.filter(isShown);
   for (const target of shown) drawTarget(layer, target, shown.length <= MOST_LABELS);
   for (const target of run.targets.filter(isSettled)) {
@@ -281,6 +295,8 @@ function showRun(index) {
   for (const name of new Set([...marks.filter(Boolean), ...run.targets.map((t) => t.status)])) {
     add(legend, "span", { class: name }, name);
   }
+  if (run.floor) add(legend, "span", { class: "walls" }, "walls");
+  if (run.targets.some((t) => t.body)) add(legend, "span", { class: "body" }, "keep_clear");
   if (run.targets.some((t) => t.claim)) add(legend, "span", { class: "disputed" }, "the robot said otherwise");
   if (run.priced) add(legend, "small", {}, "prizes in brackets");
   const speeds = [0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000];

@@ -9,6 +9,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
+from irg_planner.evaluation.clearance import Clearance
 from irg_planner.evaluation.listing import Cell, Listing, inert
 from irg_planner.evaluation.page.build import page_data, write_page
 from irg_planner.evaluation.planned import planned_prize
@@ -36,11 +37,12 @@ _JOB_COLUMNS = {"dwell": "dwell (s)", "held": "held (s)", "prize": "prize"}
 _CSV_COLUMNS = (
     *("run", *_TARGET_COLUMNS, "planned_length", "executed_length", "partial"),
     *(*_JOB_COLUMNS, "disputed", "planned_finish", "executed_finish", "end_error"),
+    *("wall_clearance", "body_clearance"),
 )
 
 
 def listings(report: RunReport) -> list[Listing]:
-    found = [_target_listing(report), _robot_listing(report)]
+    found = [_target_listing(report), _clearance_listing(report), _robot_listing(report)]
     if report.replans:
         found.append(_planner_listing(report))
     return [listing for listing in found if listing.rows]
@@ -84,6 +86,7 @@ def _run(report: RunReport) -> dict[str, Any]:
         **_totals(report),
         "planned_prize": report.planned_prize,
         "collected_prize": report.verdict.prize,
+        "clearances": [each._asdict() for each in _clearances(report)],
         "targets": _target_rows(report),
         "calibration": dataclasses.asdict(report.calibration),
         "planners": _planner_rows(report),
@@ -98,7 +101,18 @@ def _totals(report: RunReport) -> dict[str, Cell]:
         "planned_finish": tour.finish,
         "executed_finish": verdict.finish,
         "end_error": verdict.end_error,
+        "wall_clearance": verdict.walls.least if verdict.walls else None,
+        "body_clearance": verdict.bodies.least if verdict.bodies else None,
     }
+
+
+def _clearances(report: RunReport) -> list[Clearance]:
+    return [each for each in (report.verdict.walls, report.verdict.bodies) if each]
+
+
+def _clearance_listing(report: RunReport) -> Listing:
+    rows = [(c.target or "(the walls)", c.least, c.asked, c.time) for c in _clearances(report)]
+    return Listing("Clearance", ("from", "least (m)", "asked (m)", "at (s)"), rows)
 
 
 def _target_rows(report: RunReport) -> list[dict[str, Cell]]:
