@@ -21,9 +21,9 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
-from irg_planner.model import Agent, Target
+from irg_planner.model import Agent, FloorMap, Target
 from irg_planner.ros.calls import Call
-from irg_planner.ros.conversions import agent_message, tracks_message
+from irg_planner.ros.conversions import agent_message, map_message, tracks_message
 from irg_planner.ros.error_fields import fault_in
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.heartbeat import Heartbeat
@@ -213,4 +213,6 @@ def _options(fields: dict[str, Any]) -> msg.PlanOptions:
     time_limit = float(fields.pop("time_limit", 0))
     given = {name: fields.pop(name, None) for name in ("bounds", "end")}
     lists = {name: list(map(float, values)) for name, values in given.items() if values is not None}
+    if isinstance(floor := fields.get("map"), FloorMap | None):
+        fields["map"] = map_message(floor)
     return msg.PlanOptions(time_limit=time_limit, **lists, **fields)

@@ -1,10 +1,11 @@
 """A tour as RViz shows it."""
 
+import array
 from collections.abc import Sequence
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped, Vector3
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -13,8 +14,9 @@ from irg_planner.evaluation.body import tool_poses
 from irg_planner.evaluation.planned import planned_path
 from irg_planner.evaluation.scene import open_track_paths
 from irg_planner.evaluation.summary import has_prizes
+from irg_planner.io.maps.grid import OCCUPIED
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import Target
+from irg_planner.model import FloorMap, Target
 from irg_planner.ros.conversions import header_message, point_message, pose_message
 
 _MOST_DRAWN = 500
@@ -24,6 +26,7 @@ _UPRIGHT = (0.0, 0.0, 0.0, 1.0)
 _TRACK = ColorRGBA(r=0.55, g=0.55, b=0.55, a=1.0)
 _VISITED = ColorRGBA(r=0.0, g=0.45, b=0.7, a=0.25)
 _SKIPPED = ColorRGBA(r=0.84, g=0.37, b=0.0, a=0.25)
+_BODY = ColorRGBA(r=0.75, g=0.75, b=0.75, a=0.6)
 _DWELL = ColorRGBA(r=0.33, g=0.68, b=1.0, a=0.8)
 _LABEL = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 
@@ -46,8 +49,18 @@ def path_message(stamped: StampedTour) -> Path:
     return Path(header=header_message(stamped.epoch, stamped.frame), poses=poses)
 
 
+def grid_message(floor: FloorMap | None, frame: str) -> OccupancyGrid:
+    """The cells that the planner keeps clear of. With no map, one free cell replaces the last."""
+    floor = floor or FloorMap(np.zeros((1, 1), bool), 0.001, (0, 0), 0)
+    cells = floor.blocked.view(np.int8) * np.int8(OCCUPIED)
+    grid = OccupancyGrid(header=header_message(0, frame), data=array.array("b", cells.tobytes()))
+    grid.info.height, grid.info.width = cells.shape
+    grid.info.resolution, grid.info.origin = floor.resolution, pose_message(floor.origin, _UPRIGHT)
+    return grid
+
+
 def markers_message(stamped: StampedTour) -> MarkerArray:
-    """Each target's open track, its true disc and name at its visit, its dwell, and the end."""
+    """Each target's open track, its disc, body and name at its visit, its dwell, and the end."""
     scenario = stamped.scenario
     targets = scenario.targets[:_MOST_DRAWN]
     due = {visit.target: visit.time for visit in stamped.tour.visits}
@@ -87,16 +100,20 @@ def _target_markers(
     name = f"{target.id} ({target.prize:g})" if is_priced else target.id
     label = Marker(ns="names", type=Marker.TEXT_VIEW_FACING, pose=pose, text=name)
     label.scale.z, label.color = size, _LABEL
+    still = [disc, label]
+    if across := 2 * target.keep_clear:
+        scale = Vector3(x=across, y=across, z=size / 2)
+        still.append(Marker(ns="bodies", type=Marker.CYLINDER, pose=pose, scale=scale, color=_BODY))
     if target.track.is_static:
-        return [disc, label]
+        return still
     if len(paths := open_track_paths(target, _TRACK_SAMPLES)) == 1:
         kind, points = Marker.LINE_STRIP, paths[0]
     else:
         kind = Marker.LINE_LIST
         points = np.vstack([np.repeat(path, 2, axis=0)[1:-1] for path in paths])
     if len(points) < 2:
-        return [disc, label]
-    return [disc, label, _line("tracks", kind, points, size / 8, _TRACK)]
+        return still
+    return [*still, _line("tracks", kind, points, size / 8, _TRACK)]
 
 
 def _dwell_markers(

@@ -8,16 +8,17 @@ from typing import Any
 
 from irg_msgs.action import PlanTour
 from irg_msgs.msg import Agent, Tour
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from visualization_msgs.msg import MarkerArray
 
 from irg_planner.io.ros_messages import StampedTour, agent_from_message, bounds_from_message
-from irg_planner.model import NoTourFound, Transform
+from irg_planner.model import FloorMap, NoTourFound, Transform
 from irg_planner.planners.preparation import prepare
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.frames import Frames
 from irg_planner.ros.goals import Goal, GoalServer
-from irg_planner.ros.markers import markers_message, path_message
+from irg_planner.ros.map_source import MapSource
+from irg_planner.ros.markers import grid_message, markers_message, path_message
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
 from irg_planner.ros.planner_settings import PlannerSettings, completed_agent
 from irg_planner.ros.planning import Planning
@@ -30,6 +31,7 @@ class PlannerNode(IrgNode):
         super().__init__("irg_planner", **options)
         self._settings = settings = self.declare_settings(PlannerSettings)
         bounds_from_message(settings.bounds)
+        self._maps = MapSource(self, settings.frame_id, self._on_map)
         agent = agent_from_message(completed_agent(Agent(), settings.agent))
         for planner in (settings.planner, "auto"):  # A mission replans with the default one.
             prepare(agent, planner, self._say_compiling)
@@ -46,12 +48,18 @@ class PlannerNode(IrgNode):
         self._tour = self.create_publisher(Tour, "tour", LATCHED)
         self._path = self.create_publisher(Path, "tour_path", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "tour_markers", LATCHED)
+        self._grid = self.create_publisher(OccupancyGrid, "tour_map", LATCHED)
+        self._shown: FloorMap | None = None
+        self._on_map()
         self._server = GoalServer(self, PlanTour, "plan_tour", self._on_goal, self._on_cancel)
         self.watch(self._feed_back)
         self.get_logger().info("Ready to plan")
 
     def _say_compiling(self) -> None:
         self.get_logger().info("Compiling the planner. This takes up to a minute, and only once")
+
+    def _on_map(self) -> None:
+        self._painter.submit(self._show_map, self._maps.current, self._settings.frame_id)
 
     def _on_goal(self, goal: Goal) -> None:
         def refuse(fault: Fault) -> None:
@@ -68,7 +76,8 @@ class PlannerNode(IrgNode):
         if sum(other.request.urgent == is_urgent for other in self._jobs) >= MOST_GOALS:
             raise Fault("BUSY", f"{MOST_GOALS} goals are already waiting for the planner")
         self._frames.move_tracks(goal.request.targets, pose)
-        planning = Planning(goal.request, self._settings)
+        floor = self._maps.for_goal(goal.request.options.map)
+        planning = Planning(goal.request, self._settings, floor)
         job = self._solvers[is_urgent].submit(planning.run, self.now_ns, self._say_compiling)
         self._jobs[goal] = planning, job
         job.add_done_callback(lambda _: self.closing or self._job_ended.trigger())
@@ -122,10 +131,16 @@ class PlannerNode(IrgNode):
 
     def _paint(self, stamped: StampedTour) -> None:
         try:
+            self._show_map(stamped.scenario.map, stamped.frame)
             self._path.publish(path_message(stamped))
             self._markers.publish(markers_message(stamped))
         except Exception as error:
             self.get_logger().warning(f"Could not draw the tour: {self.fault_of(error)}")
+
+    def _show_map(self, floor: FloorMap | None, frame: str) -> None:
+        if (floor and floor.digest) != (self._shown and self._shown.digest):
+            self._shown = floor
+            self._grid.publish(grid_message(floor, frame or "map"))
 
     def destroy_node(self) -> None:
         self._painter.shutdown(cancel_futures=True)

@@ -10,13 +10,13 @@ from irg_msgs import msg
 from irg_planner.io import ros_messages
 from irg_planner.io.messages import naming
 from irg_planner.io.ros_messages import StampedTour, nanoseconds
-from irg_planner.model import InputError, Tour
+from irg_planner.model import FloorMap, InputError, Tour
 from irg_planner.model.validation import positive
 from irg_planner.planners import registry
 from irg_planner.planners.preparation import prepare
 from irg_planner.planners.solver import solve
 from irg_planner.ros.clocks import require_current
-from irg_planner.ros.conversions import stamp_message, tour_message
+from irg_planner.ros.conversions import map_message, stamp_message, tour_message
 from irg_planner.ros.faults import require_frame
 from irg_planner.ros.planner_settings import PlannerSettings, completed_agent
 from irg_planner.ros.shrink import Shrink, shrunk
@@ -25,8 +25,10 @@ _STALEST_START = 60.0
 
 
 class Planning:
-    def __init__(self, request: Any, settings: PlannerSettings) -> None:
-        """Checks all but the tracks, which may be large."""
+    def __init__(
+        self, request: Any, settings: PlannerSettings, floor: FloorMap | None = None
+    ) -> None:
+        """Checks all but the tracks, which may be large. `floor` is what the goal's map means."""
         self.cancel = threading.Event()
         self.solving = False
         self.progress: tuple[float, float] | None = None
@@ -40,6 +42,7 @@ class Planning:
         self._shrink = settings.shrink if is_own_agent else Shrink()
         self._options = options = copy.copy(request.options)
         options.bounds = options.bounds or (settings.bounds if is_own_agent else ())
+        options.map = map_message(floor)
         options.planner = options.planner or settings.planner
         options.workers = options.workers or settings.workers
         options.time_limit = positive("time_limit", options.time_limit or settings.time_limit)
