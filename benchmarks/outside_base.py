@@ -36,7 +36,7 @@ def run_mission(robot, scenario):
     robot.node.create_subscription(PoseStamped, "ground_truth", poses.append, 1000)
     robot.node.create_subscription(AgentState, "agent_state", states.append, 1)
     robot.on_visit(events.append)
-    robot.plan_tour(scenario.targets[:1], time_limit=0.01).wait()  # The planner is compiled now.
+    robot.plan_tour(scenario.targets[:1]).wait()  # The clock starts once the planner is compiled.
     if not robot.spin_until(lambda: poses and states, 30.0):
         raise click.ClickException("no poses came from the base")
     epoch = robot.node.get_clock().now().nanoseconds + round(LEAD * 1e9)
