@@ -30,7 +30,7 @@ class Surroundings:
 
     def __init__(self, scenario: Scenario, start: Floats, rounds_corners: bool = False) -> None:
         self._scenario, self._part, floor = scenario, None, scenario.map
-        self.margin = min(floor.resolution / 2, 0.02) if floor and rounds_corners else 0.0
+        self.margin = min(floor.resolution / 4, 0.01) if floor and rounds_corners else 0.0
         for target in scenario.targets:
             first, last = target.track.span
             away = (
@@ -133,7 +133,7 @@ def _parts(
     area = shapely.get_geometry(free_cells(floor), index)
     # Half of an outline's points jut out, but rough walls hide most of theirs.
     is_plain = shapely.get_num_coordinates(area) < _FEW_CORNERS
-    for arc, slop in _DETAILS[2 if rounds_corners else 0 if is_plain else 1 :]:
+    for arc, slop in _DETAILS[0 if is_plain and not rounds_corners else 1 :]:
         parts = shrunk(area, floor, margin, arc, slop)
         corners = max((len(outline(part)[1]) for part in parts), default=0)
         if corners <= (_FEW_CORNERS if arc > 4 else MOST_CORNERS):

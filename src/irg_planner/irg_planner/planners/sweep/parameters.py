@@ -34,6 +34,7 @@ class Effort(NamedTuple):
     refined: int = 50  # samples of each target around them
     refine_spread: float = 0.25
 
+    turns_in_place: bool = False  # whether a poor posture costs time, but next to no length
     interior_point: bool = False  # whether the agent is the point agent, whose polish is exact
     precision: float = 1e-4  # of that
     passes: int = 20  # of the general polish, with spreads from the first to the last
@@ -75,6 +76,7 @@ _EFFORTS = {
         stall_boost=2.0,
         beam=8,
         lookahead=0.6,
+        turns_in_place=True,
         passes=14,
     ),
     # Nearly all of a leg's cost is time that would pass anyway, so a visit's prize is small.
@@ -103,6 +105,7 @@ class Parameters:
     wide: int = 32
     loose: int = 22
     loose_static: int = 8
+    fast: float = 0.7  # of the agent's speed, from which a target is
 
     # The scheduler.
     least_attention: float = 0.3  # of its share, for a method that has stopped gaining
@@ -131,6 +134,7 @@ class Parameters:
     longest_reorder: int = 500
     reorder_iterations: tuple[int, int] = (8, 150)  # for each visit: beside other methods, or alone
     reorder_heat: Range = (0.4, 6.0)  # the first temperature
+    retried: int = 8  # missing targets, in one iteration
     skip_price: Range = (2.0, 6.0)  # of a target, while the annealing trades visits
 
     # Annealing the times.
@@ -148,7 +152,7 @@ class Parameters:
     diversity: float = 0.3  # the share of visits in which members must differ, at first
 
     # The beam.
-    first_width: int = 4
+    first_width: int = 8
     most_states: int = 4_000_000  # in all the layers of one beam
     most_slots: int = 256  # targets that are in view at once
     branching: int = 8

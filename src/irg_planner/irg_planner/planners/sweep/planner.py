@@ -6,9 +6,9 @@ from functools import partial
 from irg_planner.agents.problem import Problem
 from irg_planner.planners.run import Run
 from irg_planner.planners.sweep.construction import construct
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods import METHODS
 from irg_planner.planners.sweep.methods.completeness import RandomTour
-from irg_planner.planners.sweep.methods.method import Method
 from irg_planner.planners.sweep.parameters import Parameters, effort_for
 from irg_planner.planners.sweep.scheduler import Scheduler
 from irg_planner.planners.sweep.search import Search

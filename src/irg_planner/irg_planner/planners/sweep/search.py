@@ -11,6 +11,7 @@ from irg_planner.agents.interface import NO_TARGET, TARGET, TIME, locate
 from irg_planner.agents.motion import extent
 from irg_planner.agents.objective import Score
 from irg_planner.agents.problem import Problem
+from irg_planner.agents.tracks import positions_at, top_speeds
 from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.run import Run
@@ -29,6 +30,8 @@ from irg_planner.planners.sweep.stretch import (
 )
 from irg_planner.planners.sweep.timing import advance_static, schedule
 from irg_planner.planners.sweep.traits import Traits
+
+_TRIES = (1, 4, 16, 64)
 
 
 class Result(NamedTuple):
@@ -69,6 +72,7 @@ class Search:
         self.random, self.stream = np.random.default_rng(run.stream(key, 0)), run.stream(key, 1)
         self.best = self.judge(empty_tour(problem))
         self.missing: Ints = np.flatnonzero(self.traits.possible)
+        self._gaps: Ints | None = None
         shape = (problem.target_count, parameters.memory, problem.start.shape[1])
         self.memory = np.full(shape, math.nan)
         """Good visits to each target that are not in the tour, for sweeps to recombine."""
@@ -100,9 +104,14 @@ class Search:
         near, far = motion.least_time(np.array([1e-9, 1.0]) * across).tolist()
         return across / (far - near) if far > near else math.inf, max(near - 2e-9 * far, 0.0)
 
+    @cached_property
+    def has_fast_targets(self) -> bool:
+        """Such that a visit can cost much more for being a little early or late."""
+        return bool(top_speeds(self.problem.tracks).max() > self.parameters.fast * self.reach[0])
+
     def review_windows(self) -> None:
         """After windows were cut. An incomplete tour may break them, and is dropped."""
-        self.traits = Traits(self.problem, self.parameters)
+        self.traits, self._gaps = Traits(self.problem, self.parameters), None
         if self.is_incomplete:
             self.best = self.judge(empty_tour(self.problem))
             self.missing = np.flatnonzero(self.traits.possible)
@@ -170,7 +179,7 @@ class Search:
 
     def accept(self, result: Result) -> None:
         """Make `result` the tour, unless it is worse."""
-        problem = self.problem
+        problem, self._gaps = self.problem, None
         if not self.traits.pays_for_time and result.length < math.inf:
             early = result.stretch._replace(route=result.stretch.route.copy())
             advance_static(problem.agent, problem.tracks, early.route)
@@ -187,13 +196,26 @@ class Search:
             cost = problem.objective.cost(self.best.length, self.best.finish)
             self.run.offer(self.best.stretch.route[:-1], cost, self.best.score)
 
-    def gaps_for(self, targets: Ints) -> Ints:
-        """For each target, the row that follows a random time of its span."""
-        times = self.best.stretch.route[:, TIME]
-        opens, closes = (limits[targets] for limits in spans(self.problem.tracks))
-        closes = np.where(np.isinf(closes), np.maximum(opens, 1.1 * times[-2]), closes)
-        wishes = opens + (closes - opens) * self.random.random(len(targets))
-        return np.clip(times.searchsorted(wishes), 1, len(times) - 1)
+    def missing_gaps(self) -> Ints:
+        """For each missing target, the row before which to try it. Drawn anew for each round.
+
+        Of a few random times in its span, that one is taken at which it is nearest to the tour.
+        """
+        if self._gaps is None:
+            route, tracks, missing = self.best.stretch.route, self.problem.tracks, self.missing
+            times, (opens, closes) = route[:, TIME], (each[missing] for each in spans(tracks))
+            closes = np.where(np.isinf(closes), np.maximum(opens, 1.1 * times[-2]), closes)
+            tries = 1 if self.is_overloaded or self.rows < 3 else int(self.random.choice(_TRIES))
+            wishes = opens + (closes - opens) * self.random.random((tries, len(missing)))
+            rows = np.clip(times.searchsorted(wishes), 1, len(times) - 1)
+            if tries > 1:
+                near = np.minimum(rows, len(times) - 2).ravel()
+                tour = positions_at(tracks, self.best.stretch.targets[near - 1], times[near])
+                away = positions_at(tracks, np.tile(missing, tries), wishes.ravel()) - tour
+                nearest = np.linalg.norm(away, axis=1).reshape(tries, -1).argmin(axis=0)
+                rows = rows[None, nearest, np.arange(len(missing))]
+            self._gaps = rows[0]
+        return self._gaps
 
     def jobs(self, stretches: list[Stretch], missing: list[Ints]) -> list[Job]:
         streams = self.random.integers(0, 2**64, (len(stretches), 16), dtype=np.uint64)
@@ -213,8 +235,8 @@ class Search:
 
         If `timeless`, a stretch may end at any time, and the whole tour then gets new times.
         """
-        tour, missing = self.best.stretch, self.random.permutation(self.missing)
-        gaps = self.gaps_for(missing)
+        tour, shuffled = self.best.stretch, self.random.permutation(len(self.missing))
+        missing, gaps = self.missing[shuffled], self.missing_gaps()[shuffled]
         stretches = [tour.part(first, last) for first, last in chosen]
         if timeless:
             for stretch in stretches:

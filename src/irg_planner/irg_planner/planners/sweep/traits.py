@@ -32,6 +32,7 @@ class Traits:
         """Static targets that share one window leave nothing but the order to find."""
         self.has_posture = len(problem.motion.start) > tracks.pieces.shape[1]
         """The agent can be at one place in many ways, as by its heading or its elbow."""
+        self.pays_for_posture = self.has_posture and not parameters.effort.turns_in_place
         self.has_discs = bool(tracks.limits[:, RADIUS].any())
         self.is_euclidean = problem.scenario.obstacle_key is None and not problem.objective.by_time
         """As far as is known, a leg costs the distance between its configurations."""

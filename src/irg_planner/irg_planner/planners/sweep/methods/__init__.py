@@ -1,11 +1,12 @@
 """The methods of the default planner. To add one, subclass `Method` and list it here."""
 
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.beam import Beam
 from irg_planner.planners.sweep.methods.completeness import RandomTour, SampleAndSearch
 from irg_planner.planners.sweep.methods.configurations import ConfigurationChoice
-from irg_planner.planners.sweep.methods.method import Method
 from irg_planner.planners.sweep.methods.or_opt import OrOpt
 from irg_planner.planners.sweep.methods.polish import Polish
+from irg_planner.planners.sweep.methods.relocation import Relocation
 from irg_planner.planners.sweep.methods.restart import Restart
 from irg_planner.planners.sweep.methods.ruin_and_recreate import RuinAndRecreate
 from irg_planner.planners.sweep.methods.sweep import Repair, Sweep
@@ -23,6 +24,7 @@ METHODS: tuple[type[Method], ...] = (
     ConfigurationChoice,
     RuinAndRecreate,
     Polish,
+    Relocation,
     Restart,
     SampleAndSearch,
     RandomTour,

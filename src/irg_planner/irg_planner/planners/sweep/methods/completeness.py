@@ -6,7 +6,7 @@ from irg_planner.model import InputError
 from irg_planner.planners.first_tour import all_workers, attempts_at_route
 from irg_planner.planners.paper_settings import initial_samples
 from irg_planner.planners.sweep.interception import one_sample_each
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.search import Search
 
 

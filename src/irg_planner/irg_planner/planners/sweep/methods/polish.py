@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.polish import polish
 
 

@@ -9,7 +9,7 @@ from itertools import count
 
 from irg_planner.planners.sweep.construction import construct
 from irg_planner.planners.sweep.crossover import splice
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.polish import Polish
 from irg_planner.planners.sweep.methods.sweep import Repair, Sweep
 from irg_planner.planners.sweep.scheduler import Scheduler

@@ -1,7 +1,7 @@
 """Reorders targets that stand still, or nearly so, within their windows."""
 
 from irg_planner.planners.sweep import spans
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.reorder import Annealing
 from irg_planner.planners.sweep.reordering import STRICT, reorder_and_time
 from irg_planner.planners.sweep.search import Job, Result
@@ -16,10 +16,10 @@ class RuinAndRecreate(Method):
         search, traits = self.search, self.search.traits
         if traits.timeless and not len(search.missing):
             is_large = search.rows > self.parameters.longest_choice
-            if traits.has_posture:
+            if traits.pays_for_posture:
                 return 0.3 if is_large else 0.05
             return 1.0 if traits.has_discs or not is_large else 0.05
-        standing = traits.static[traits.possible].mean() if len(search.missing) else 0.0
+        standing = traits.static[traits.possible].mean() ** 3 if len(search.missing) else 0.0
         return max(standing, traits.standing_share, 0.04 * traits.roaming_share)
 
     def run_round(self) -> None:
@@ -37,6 +37,7 @@ class RuinAndRecreate(Method):
                 temperature=search.mean_leg * job.draw(parameters.reorder_heat),
                 slight=1e-3 * search.mean_leg,
                 leniency=job.draw(parameters.skip_price) / STRICT if len(job.missing) else 1.0,
+                retried=parameters.retried,
                 time_price=search.pace if by_time else 0.0,
             )
             movable = traits.static | traits.loose if job.random.random() < 0.5 else traits.static

@@ -7,7 +7,7 @@ import numpy as np
 from irg_planner.agents.interface import TIME
 from irg_planner.jit.arrays import Ints
 from irg_planner.planners.sweep import spans
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.stretch import leg_costs
 from irg_planner.planners.sweep.sweeping import LONGEST_SWEEP, resweep, sweep_stretch
 
@@ -94,7 +94,7 @@ class Repair(Method):
         if failures % 2:  # A far target looks like a poor start, however necessary it is.
             effort = effort._replace(margin=math.inf)
         reach = int(random.integers(4, min(7 + 2 * failures, LONGEST_SWEEP // 2 - 4)))
-        gaps = search.gaps_for(search.missing) if before else np.array([search.rows - 1])
+        gaps = search.missing_gaps() if before else np.array([search.rows - 1])
         resweep(search, self.turns.take(spans.around(search.rows, gaps, reach)), effort)
         self._failures = 0 if len(search.missing) < before else failures + 1
 

@@ -13,7 +13,7 @@ from irg_planner.jit import inline, kernel
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.jit.atomics import stopped
 from irg_planner.planners.sweep.construction import construct
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 
 _MOST_TARGETS = 1000  # the work grows with their square
 _PASSES, _STEPS = 4, 48

@@ -9,10 +9,10 @@ import numpy as np
 
 from irg_planner.agents.interface import TIME
 from irg_planner.planners.sweep import spans
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.beam.layers import Style
 from irg_planner.planners.sweep.methods.beam.stretches import beam_through
 from irg_planner.planners.sweep.methods.beam.view import Charges
-from irg_planner.planners.sweep.methods.method import Method
 from irg_planner.planners.sweep.search import Job, Result, Search, best_of
 from irg_planner.planners.sweep.stretch import free_legs
 
@@ -38,7 +38,7 @@ class Beam(Method):
         search, traits = self.search, self.search.traits
         moving = 1 - 0.8 * traits.standing_share
         if search.is_incomplete:
-            return 1.0
+            return 2.0
         if search.is_overloaded:
             return 3 * moving**2
         if len(search.missing):
@@ -47,7 +47,9 @@ class Beam(Method):
             return 0.0
         if search.problem.objective.by_time:
             return moving
-        return traits.roaming_share if traits.pays_for_time else 0.1 * traits.standing_share
+        if traits.pays_for_time:
+            return traits.roaming_share
+        return max(0.1 * traits.standing_share, 0.6 * search.has_fast_targets)
 
     def run_round(self) -> None:
         search, began, before = self.search, self.search.run.elapsed, len(self.search.missing)
@@ -62,19 +64,28 @@ class Beam(Method):
             self._misses[search.missing] += 1
         self._widen(search.run.elapsed - began)
 
+    @property
+    def _is_tight(self) -> bool:
+        """Whether it is there to find any order that works, rather than the quickest."""
+        search = self.search
+        is_timed = search.is_overloaded or search.problem.objective.by_time
+        return search.is_incomplete or (search.has_fast_targets and not is_timed)
+
     def _widen(self, seconds: float) -> None:
-        run, growth = self.search.run, 1.25 if self.search.is_incomplete else 3.0
+        run, growth = self.search.run, 1.5 if self._is_tight else 3.0
         if run.max_iterations is not None or run.time_limit is None:
             self._width = min(self._width * growth, _WIDEST_UNTIMED)
         else:
             affordable = self.parameters.beam_budget * (run.time_limit - run.elapsed) / seconds
+            if self._is_tight:  # Several tries with different charges beat one wide one.
+                affordable = min(affordable, (0.03 + run.elapsed / 10) / seconds)
             self._width = min(max(self._width * min(growth, affordable), 1.0), 1e5)
 
     def _repair(self) -> None:
         """Rebuild the tour around missing targets, from ever further back."""
         search = self.search
         reach = int(4 * search.random.uniform(1, 2) ** min(2 + self._failures / 2, 20))
-        chosen = self.turns.take(spans.around(search.rows, search.gaps_for(search.missing), reach))
+        chosen = self.turns.take(spans.around(search.rows, search.missing_gaps(), reach))
         if chosen:
             search.rebuild(chosen, lambda job: self._search(job, self._width), len(search.missing))
             if not len(search.missing):
@@ -96,7 +107,7 @@ class Beam(Method):
         def search_from(item: tuple[int, Job]) -> Result:
             first, job = item
             found = self._search(job, self._width * len(route) / (len(route) - first))
-            if objective.by_time or search.traits.pays_for_time:
+            if objective.by_time or search.traits.pays_for_time or not len(search.missing):
                 found = search.polish(found, self.parameters.effort, job.stream)
             visits = np.concatenate([route[1 : first + 1], found.stretch.visits])
             return search.judge(base.stretch.with_visits(visits))
@@ -105,6 +116,8 @@ class Beam(Method):
             search_from, zip(firsts, search.jobs(stretches, absent), strict=True)
         ):
             self._learn(result)
+            if self._is_tight and not len(search.missing):
+                self._misses[np.setdiff1d(everything, result.stretch.targets)] += 0.5
             self._earliest = best_of(result, self._earliest or result)
             search.accept(result)
 
@@ -126,6 +139,7 @@ class Beam(Method):
         objective, thrift = search.problem.objective, 1e-3
         if not (objective.by_time or len(search.missing)):
             thrift = 0.999 if traits.pays_for_time else job.random.uniform(0.5, 0.999)
+            thrift = job.random.uniform(0, 0.5) ** 2 if search.has_fast_targets else thrift
         style = Style(
             thrift,
             pace=search.problem.motion.idle_cost or search.pace,
@@ -157,7 +171,7 @@ class Beam(Method):
         span = search.problem.horizon() - job.present.stretch.route[0, TIME]
         pending = job.draw((0.3, 1.0)) * np.where(self._efforts > 0, self._efforts, leg)
         relief = np.zeros(len(worths))
-        if len(search.missing):
+        if len(search.missing) or self._is_tight:
             pending = pending + leg * job.draw((0.1, 10)) * self._misses**2
             relief += leg * job.draw((0.1, 100))
         return Charges(10 * span * worths, pending + relief, relief, leg * job.draw((2, 200)))

@@ -7,6 +7,7 @@ import numpy as np
 from irg_planner.agents.interface import TIME
 from irg_planner.jit.arrays import Floats
 from irg_planner.planners.sweep import spans
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.configurations.clusters import (
     DEAREST,
     ORDER_ROWS,
@@ -16,7 +17,6 @@ from irg_planner.planners.sweep.methods.configurations.clusters import (
     anneal,
 )
 from irg_planner.planners.sweep.methods.configurations.samples import draw_clusters, price_legs
-from irg_planner.planners.sweep.methods.method import Method
 from irg_planner.planners.sweep.search import Job, Result
 from irg_planner.planners.sweep.stretch import OPEN, Stretch
 
@@ -31,7 +31,10 @@ class ConfigurationChoice(Method):
 
     def share(self) -> float:
         search, traits = self.search, self.search.traits
-        return float(traits.timeless and traits.has_posture and not len(search.missing))
+        if not (traits.timeless and traits.has_posture) or len(search.missing):
+            return 0.0
+        # Among obstacles, pricing all the legs between the samples would take seconds.
+        return 1.0 if traits.pays_for_posture else 0.2 * (not search.problem.scenario.obstacle_key)
 
     def run_round(self) -> None:
         search, found = self.search, {}

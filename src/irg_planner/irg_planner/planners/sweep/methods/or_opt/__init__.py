@@ -9,7 +9,7 @@ from irg_planner.jit import kernel
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.jit.atomics import stopped
 from irg_planner.planners.sweep import spans
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.or_opt.moves import (
     COUNTERS,
     QUEUED,
@@ -35,7 +35,7 @@ class OrOpt(Method):
         if not traits.timeless or traits.pays_for_time or len(search.missing) or search.rows < 8:
             return 0.0
         is_large = search.rows > self.parameters.longest_reorder
-        return 1.0 if is_large or not (traits.has_discs or traits.has_posture) else 0.03
+        return 1.0 if is_large or not (traits.has_discs or traits.pays_for_posture) else 0.03
 
     def run_round(self) -> None:
         search, workers = self.search, self.search.run.workers

@@ -9,7 +9,7 @@ import numpy as np
 from irg_planner.agents.interface import TARGET, TIME
 from irg_planner.jit.arrays import Floats
 from irg_planner.planners.sweep import spans
-from irg_planner.planners.sweep.methods.method import Method
+from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.time_annealing.stretches import (
     anneal_lateness,
     anneal_length,
@@ -40,7 +40,7 @@ class LatenessAnnealing(Method):
         first, most = self.parameters.repair_moves
         effort = search.random.uniform(1, 1.5) ** min(self._failures, 20)
         reach, moves = int(3 * effort**0.7), int(min(first * effort, most))
-        chosen = self.turns.take(spans.around(search.rows, search.gaps_for(search.missing), reach))
+        chosen = self.turns.take(spans.around(search.rows, search.missing_gaps(), reach))
 
         def anneal(job: Job) -> Result:
             return anneal_lateness(search, job, moves) if len(job.missing) else job.present
