@@ -5,13 +5,14 @@ Algorithms for Moving Target Traveling Salesman Problems".
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
 from irg_planner.agents.arm import iiwa
 from irg_planner.agents.dubins.paths import shortest_lengths
+from irg_planner.evaluation.field_scenarios import FIELD_FAMILIES
 from irg_planner.evaluation.planted_tracks import TrackStyle, tracks_through
 from irg_planner.model import (
     Agent,
@@ -113,7 +114,17 @@ def generate(
 
     `min_speed` is for the Dubins car and `joint_speed` for the arm. Tours are planted at the
     paper's tightest settings, so within the paper's ranges one seed gives the same tracks.
+
+    The `FIELD_FAMILIES` have no planted tour, and take a `radius` alone.
     """
+    if family in FIELD_FAMILIES:
+        make, usual = FIELD_FAMILIES[family]
+        _refuse_knobs(family, "", {"min_speed": min_speed, "joint_speed": joint_speed})
+        count = _checked_count(usual if targets is None else targets, seed)
+        scenario = make(np.random.default_rng(seed), count)
+        if radius is None:
+            return scenario
+        return replace(scenario, targets=[replace(t, radius=radius) for t in scenario.targets])
     return plant(
         family, targets, seed, radius=radius, min_speed=min_speed, joint_speed=joint_speed
     )[0]
@@ -129,17 +140,12 @@ def plant(
 ) -> tuple[Scenario, list[Visit]]:
     """Like `generate`, and also return the planted visits."""
     if family not in _FAMILIES:
-        raise InputError(f"family must be one of {', '.join(FAMILIES)}, not {family!r}")
+        known = ", ".join([*FAMILIES, *FIELD_FAMILIES])
+        raise InputError(f"family must be one of {known}, not {family!r}")
     kind = _FAMILIES[family]
-    count = kind.targets if targets is None else targets
-    if not isinstance(count, Integral) or not 1 <= count <= MAX_TARGETS:
-        raise InputError(f"targets must be a whole number from 1 to {MAX_TARGETS:,}, not {count!r}")
-    if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number, at least 0, not {seed!r}")
+    count = _checked_count(kind.targets if targets is None else targets, seed)
     radius = kind.radius if radius is None else non_negative("radius", radius)
-    given = {name: value for name, value in knobs.items() if value is not None}
-    for name in given.keys() - {kind.knob}:
-        raise InputError(f"{name} does not apply to the {family} family")
+    given = _refuse_knobs(family, kind.knob, knobs)
 
     random = np.random.default_rng(seed)
     walk = kind.walk(random, count, **given)
@@ -150,3 +156,19 @@ def plant(
     names = [shuffled[place].id for place in order.argsort()]
     visits = map(Visit, names, times.tolist(), map(tuple, walk.path[1:].tolist()))
     return Scenario(walk.agent, shuffled), list(visits)
+
+
+def _checked_count(count: int, seed: int) -> int:
+    if not isinstance(count, Integral) or not 1 <= count <= MAX_TARGETS:
+        raise InputError(f"targets must be a whole number from 1 to {MAX_TARGETS:,}, not {count!r}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be a whole number, at least 0, not {seed!r}")
+    return count
+
+
+def _refuse_knobs(family: str, allowed: str, knobs: dict[str, float | None]) -> dict[str, float]:
+    """Returns those that are given."""
+    given = {name: value for name, value in knobs.items() if value is not None}
+    for name in given.keys() - {allowed}:
+        raise InputError(f"{name} does not apply to the {family} family")
+    return given

@@ -37,6 +37,7 @@ WIDTH = OFFSET + 3
 # end, and RUN_OUT from there on. NODE and STRIDE are scratch.
 ENTRY, EXIT, NODE, STRIDE = range(WIDTH, WIDTH + 28, 7)
 LEAD, LAG, TRACKED, RUN_OUT, DWELLING_WIDTH = range(STRIDE + 7, STRIDE + 12)
+_FLIPS = 0.15  # the share of steered postures that differ from their model in one sign
 _STEERING = (0.3, 1.0, 3.0)  # radians of arm angle by which each try may stray
 ROUNDING = 1e-9  # seconds that a leg may exceed its duration by
 
@@ -192,6 +193,8 @@ def steer(
         turn -= math.tau * math.floor(turn / math.tau + 0.5)
         share = uniform(stream)
         angle += turn * share + stray * uniform_signed(stream) ** 3
+        if uniform(stream) < _FLIPS:  # A joint that is near 0 may pass through it.
+            signs, angle = signs ^ 1 << below(stream, 3), angle + math.pi * below(stream, 2)
         if radius > 0:
             first, second = _tool(tracks, route, model), _tool(tracks, route, other)
             wanted = mix(

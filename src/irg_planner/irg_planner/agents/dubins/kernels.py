@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from irg_planner.agents import interface
 from irg_planner.agents.discs import least_detour, norm
-from irg_planner.agents.dubins.lengths import ROUNDING, Goal, least_length
+from irg_planner.agents.dubins.lengths import LEFT, RIGHT, ROUNDING, Goal, Path, least_length
 from irg_planner.agents.dubins.paths import build_path, shortest_path
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
 from irg_planner.agents.tracks import RADIUS, Tracks, planar_position
@@ -234,12 +234,17 @@ def steer(
 ) -> bool:
     """Stay on the shortest path if that crosses the disc. Else pass it with about the least detour.
 
-    With no way out, take the heading of one turn and a straight line.
+    With no way out, take one turn, and then a straight line if that is needed.
     """
     centre_x = samples[row, X] - samples[row, OFFSET_X]
     centre_y = samples[row, Y] - samples[row, OFFSET_Y]
     radius = tracks.limits[target_of(samples, row), RADIUS]
-    x, y, heading = _nearest_on_path(agent, route, before, after, centre_x, centre_y)
+    path = shortest_path(_goal(route, before, route, after, 1 / _turning_radius(agent)), False)
+    if after == before:
+        x, y = centre_x - route[before, X], centre_y - route[before, Y]
+        side = LEFT if y * route[before, COS] >= x * route[before, SIN] else RIGHT
+        path = Path(side, math.pi * (norm(x, y) > radius + _GRAZE), side, 0.0, side, 0.0)
+    x, y, heading = _nearest_on_path(agent, route, before, path, centre_x, centre_y)
     away = norm(x, y)
     if away > radius + _GRAZE:
         from_x, from_y = route[before, X] - centre_x, route[before, Y] - centre_y
@@ -264,11 +269,10 @@ def _turning_radius(agent: DubinsLimits) -> float:
 
 @inner
 def _nearest_on_path(
-    agent: DubinsLimits, route: Floats, tail: int, head: int, x: float, y: float
+    agent: DubinsLimits, route: Floats, tail: int, path: Path, x: float, y: float
 ) -> tuple[float, float, float]:
-    """The pose on the shortest path between two samples that is nearest to a point, from there."""
+    """The pose on a path from a sample that is nearest to a point, from there."""
     radius = _turning_radius(agent)
-    path = shortest_path(_goal(route, tail, route, head, 1 / radius), False)
     x, y, heading = (
         (route[tail, X] - x) / radius,
         (route[tail, Y] - y) / radius,

@@ -43,8 +43,8 @@ class Beam(Method):
             return 3 * moving**2
         if len(search.missing):
             return max(1 / (1 + self._failures / 4), 0.1)
-        if traits.timeless:
-            return 0.0
+        if traits.timeless:  # Only a chain of samples that follow from each other avoids loops.
+            return 0.2 * traits.pays_for_time
         if search.problem.objective.by_time:
             return moving
         if traits.pays_for_time:
@@ -69,7 +69,8 @@ class Beam(Method):
         """Whether it is there to find any order that works, rather than the quickest."""
         search = self.search
         is_timed = search.is_overloaded or search.problem.objective.by_time
-        return search.is_incomplete or (search.has_fast_targets and not is_timed)
+        needs_variety = search.has_fast_targets or search.traits.timeless
+        return search.is_incomplete or (needs_variety and not is_timed)
 
     def _widen(self, seconds: float) -> None:
         run, growth = self.search.run, 1.5 if self._is_tight else 3.0
@@ -119,6 +120,8 @@ class Beam(Method):
             if self._is_tight and not len(search.missing):
                 self._misses[np.setdiff1d(everything, result.stretch.targets)] += 0.5
             self._earliest = best_of(result, self._earliest or result)
+            if search.traits.timeless:
+                search.remember(result.stretch.visits, self._failures)
             search.accept(result)
 
     def _first_row(self, rows: int) -> int:
