@@ -65,7 +65,9 @@ def test_a_repair_reaches_back_to_the_first_of_many_visits():
     assert len(tour.visits) == 119
 
 
-@pytest.mark.parametrize(("agent", "most", "dearer"), [("point", 40, 1.01), ("dubins", 15, 1.01), ("arm", 5, 1.3)])
+@pytest.mark.parametrize(
+    ("agent", "most", "dearer"), [("point", 40, 1.01), ("dubins", 15, 1.01), ("arm", 5, 1.3)]
+)
 @settings(max_examples=15)
 @given(data=st.data(), seed=st.integers(0, 2**32))
 def test_tours_planted_at_mixed_scales_are_found(agent, most, dearer, data, seed):

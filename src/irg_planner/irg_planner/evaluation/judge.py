@@ -89,7 +89,8 @@ def judge(
         end_error = math.dist(places[-1], end[: places.shape[1]])
         finish = max(finish or 0.0, _time_at_rest(times, places))
     prize = sum(target.prize for target, _ in hits)
-    walls = scenario.map and wall_clearance(scenario.map, times, poses.positions[:, :2])
+    floor = scenario.map
+    walls = None if floor is None else wall_clearance(floor, times, poses.positions[:, :2])
     bodies = body_clearance(scenario, times, poses.positions)
     return Verdict(outcomes, path_length(scenario, path), prize, finish, end_error, walls, bodies)
 
