@@ -16,7 +16,6 @@ from irg_tracker.nodes.simulated_arm import SimulatedArmNode
 from irg_tracker.stack import iiwa_stack
 
 HOME = (0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0)
-DOWN = [0.0, 1.0, 0.0, 0.0]
 CODES = {getattr(ErrorCode, name): name for name in dir(ErrorCode) if name.isupper()}
 
 
@@ -122,9 +121,3 @@ class ArmBed(Testbed):
     def close(self):
         super().close()
         self.robot.destroy_node()
-
-
-def belt_part(name, opens, x=0.55):
-    """It passes the arm along y in ten seconds."""
-    line = [[x, -0.5, 0.3], [x, 0.5, 0.3]]
-    return Target(name, Track(line, [opens, opens + 10], orientations=[DOWN] * 2))

@@ -3,11 +3,13 @@
 from types import SimpleNamespace as Message
 
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
-from irg_planner import ArmAgent, Scenario, Target, Tour, Track, Visit
+from irg_planner import ArmAgent, Scenario, Target, Tour, Track, Visit, solve
 from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
+from irg_planner.ros.faults import Fault
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.run import ArmRun
@@ -17,6 +19,7 @@ from irg_tracker.arm.simulated import SimulatedArm
 EPOCH = 1_800_000_000 * 10**9
 START = EPOCH / 1e9
 HOME = np.array([0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0])
+DOWN = [0.0, 1.0, 0.0, 0.0]
 TURN = np.eye(7)[0]
 ROBOT, SETTINGS = RobotSettings(), ExecutorSettings()
 AGENT = ArmAgent(tuple(HOME), "iiwa7", (1.3,) * 7, (5.0,) * 7, 0.05)
@@ -29,6 +32,26 @@ def stamped(stops, agent=AGENT):
     targets = [Target(f"p{k}", Track([p], orientations=[q])) for k, (p, q) in enumerate(poses)]
     visits = tuple(Visit(f"p{k}", time, tuple(joints)) for k, (time, joints) in enumerate(stops))
     return StampedTour(Scenario(agent, targets), Tour(visits, 0.0), EPOCH)
+
+
+def belt_part(name, opens, x=0.55, **more):
+    """It passes the arm along y in ten seconds."""
+    line = [[x, -0.5, 0.3], [x, 0.5, 0.3]]
+    return Target(name, Track(line, [opens, opens + 10], orientations=[DOWN] * 2), **more)
+
+
+def planned(targets, agent=AGENT, seed=1, **more):
+    scenario = Scenario(agent, targets, **more)
+    return StampedTour(scenario, solve(scenario, iterations=3, workers=1, seed=seed), EPOCH)
+
+
+def refusal(stamped, collides, agent=AGENT):
+    """The fault of a tour in a scene in which `collides` marks the rows that do."""
+    inspection = ArmRun(stamped, agent, ROBOT, SETTINGS).inspection
+    with pytest.raises(Fault) as refused:
+        while not inspection.is_clear:
+            inspection.take(dict.fromkeys(np.flatnonzero(collides(inspection.states)).tolist(), ""))
+    return refused.value
 
 
 def allowing(lag):

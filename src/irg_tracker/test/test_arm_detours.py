@@ -5,22 +5,19 @@ import math
 
 import numpy as np
 import pytest
-from armrig import EPOCH, HOME, ROBOT, SETTINGS, START
+from armrig import DOWN, HOME, START, planned, refusal
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from irg_planner import ArmAgent, Scenario, Target, Track, Transform, solve
+from irg_planner import ArmAgent, Target, Track, Transform
 from irg_planner.agents.arm import iiwa
-from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Blockage, Fault
 from irg_tracker.arm.postures import postures
-from irg_tracker.arm.run import ArmRun
 from irg_tracker.mission.detours import Detours
 from irg_tracker.mission.forecast import Forecast
 
 ARM = ArmAgent(tuple(HOME), "iiwa7", (1.3,) * 7, (5.0,) * 7, 0.05, tool=Transform((0, 0, 0.12)))
-DOWN = [0.0, 1.0, 0.0, 0.0]
 
 
 def part(name, opens, x=0.55, **more):
@@ -39,24 +36,11 @@ def box_at(y):
     return collides
 
 
-def planned(targets):
-    scenario = Scenario(ARM, targets)
-    return StampedTour(scenario, solve(scenario, iterations=3, workers=1, seed=1), EPOCH)
-
-
-def refusal(stamped, collides):
-    inspection = ArmRun(stamped, ARM, ROBOT, SETTINGS).inspection
-    with pytest.raises(Fault) as refused:
-        while not inspection.is_clear:
-            inspection.take(dict.fromkeys(np.flatnonzero(collides(inspection.states)).tolist(), ""))
-    return refused.value
-
-
 def taught(target, *stretches):
     detours, later = Detours(), target.shifted(START)
     blockages = [Blockage(target.id, START + begins, START + ends) for begins, ends in stretches]
     fault = Fault("COLLISION", "", blockages=blockages)
-    detours.learn(fault, 1, planned([target]), {target.id: Forecast(later)})
+    detours.learn(fault, 1, planned([target], ARM), {target.id: Forecast(later)})
     return detours, later
 
 
@@ -79,7 +63,7 @@ def test_a_posture_near_a_known_one_is_found(seed):
 
 def test_one_refusal_tells_where_every_track_is_blocked():
     parts = [part(f"p{k}", k, 0.5 + 0.02 * k) for k in range(6)] + [part("beside", 6, 0.35)]
-    stamped = planned(parts)
+    stamped = planned(parts, ARM)
     y = iiwa.skeleton(ARM, stamped.tour.visits[0].configuration)[0, -1, 1]
     fault = refusal(stamped, box_at(y))
     assert sorted(blockage.target for blockage in fault.blockages) == [f"p{k}" for k in range(6)]
@@ -90,7 +74,7 @@ def test_one_refusal_tells_where_every_track_is_blocked():
 
 
 def test_an_obstacle_that_the_elbow_can_dodge_blocks_no_track():
-    stamped = planned([Target("bolt", Track([[0.3, 0.5, 0.2]], orientations=[DOWN]))])
+    stamped = planned([Target("bolt", Track([[0.3, 0.5, 0.2]], orientations=[DOWN]))], ARM)
     elbow = iiwa.skeleton(ARM, stamped.tour.visits[0].configuration)[0, 2]
     fault = refusal(
         stamped, lambda q: np.linalg.norm(iiwa.skeleton(ARM, q)[:, 2] - elbow, 2, 1) < 0.1
@@ -100,7 +84,7 @@ def test_an_obstacle_that_the_elbow_can_dodge_blocks_no_track():
 
 def test_a_target_inside_the_box_is_blocked_throughout():
     bolt = Target("bolt", Track([[0.55, 0.2, 0.15]], orientations=[DOWN]))
-    assert refusal(planned([bolt]), box_at(0.2)).blockages == (("bolt", -math.inf, math.inf),)
+    assert refusal(planned([bolt], ARM), box_at(0.2)).blockages == (("bolt", -math.inf, math.inf),)
     detours, later = taught(bolt, (-math.inf, math.inf))
     assert detours.is_blocked(later, START)
 
@@ -120,7 +104,7 @@ def test_all_are_met_beyond_the_box_if_one_has_passed_it():
     blockages = [Blockage(f"p{k}", START + 2 * k + 6, START + 2 * k + 8) for k in range(3)]
     detours, forecasts = Detours(), {name: Forecast(each) for name, each in parts.items()}
     detours.learn(
-        Fault("COLLISION", "", blockages=blockages), 1, planned([part("p0", 0)]), forecasts
+        Fault("COLLISION", "", blockages=blockages), 1, planned([part("p0", 0)], ARM), forecasts
     )
     assert windows(detours, parts["p2"], 6.0) == pytest.approx(np.array([(12.2, 14)]), abs=1e-4)
 

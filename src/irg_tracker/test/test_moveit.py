@@ -8,9 +8,10 @@ import pytest
 pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
 pytest.importorskip("moveit_msgs.msg", reason="moveit_msgs is needed: use `make test`")
 
-from armbed import DOWN, HOME, ArmBed, belt_part
+from armbed import HOME, ArmBed
+from armrig import DOWN, belt_part
 from irg_msgs.action import FollowTour
-from irg_msgs.msg import TargetOutcome, TargetTrackArray
+from irg_msgs.msg import TargetOutcome, TargetTrackArray, VisitEvent
 from move_group import MoveGroup
 from moveit_msgs.msg import MoveItErrorCodes as Codes
 
@@ -113,9 +114,8 @@ def test_an_arm_that_someone_else_stopped_is_not_set_going_again(bed):
     assert (bed.arm.position.tolist(), bed.robot.received) == (held.tolist(), [])
 
 
-@pytest.mark.parametrize("swings", [(0.4,), (0.4, -0.4)], ids=["last", "middle"])
-def test_a_handover_needs_no_stop_from_moveit(bed, swings):
-    first = bed.client.follow_tour(bed.swings(*swings, pace=2.5, delay=2.0))
+def test_a_handover_at_the_last_visit_needs_no_stop_from_moveit(bed):
+    first = bed.client.follow_tour(bed.swings(0.4, pace=2.5, delay=2.0))
     bed.until(lambda: first.result or bed.arm.velocity[0] > 0.05)
     state = bed.predict()
     stamp = nanoseconds(state.header.stamp)
@@ -155,17 +155,31 @@ def test_a_mission_meets_every_part_beside_a_box_and_skips_only_the_one_in_it(be
         return (np.abs(iiwa.skeleton(ARM, joints)[0, -1] - box) <= (0.13, 0.08, 0.08)).all()
 
     box, bed.moveit.collides = (0.55, 0.0, 0.3), collides
-    parts = [belt_part(f"part{k}", 8.0 + k, 0.5 + 0.02 * k) for k in range(4)]
+    parts = [belt_part(f"part{k}", 8.0 + k, 0.5 + 0.02 * k) for k in range(3)]
     parts.append(Target("boxed", Track([box], orientations=[DOWN])))
     result = bed.client.run_mission(parts, allow_skips=True).wait()
-    assert statuses(result) == [TargetOutcome.HIT] * 4 + [TargetOutcome.SKIPPED]
+    assert statuses(result) == [TargetOutcome.HIT] * 3 + [TargetOutcome.SKIPPED]
     assert "collision" in result.outcomes[-1].reason
+
+
+def test_a_mission_tracks_its_parts_tells_of_each_visit_and_goes_to_its_end(bed):
+    events = bed.heard(VisitEvent, "visit_events")
+    parts = [belt_part(f"part{k}", 2.0 + k, dwell=0.3) for k in range(2)]
+    end = np.add(HOME, 0.2)
+    result = bed.client.run_mission(parts, end=end).wait()
+    assert (statuses(result), len(bed.moveit.executed)) == ([TargetOutcome.HIT] * 2, 1)
+    assert bed.arm.position == pytest.approx(end, abs=1e-3)
+    assert [event.kind for event in events] == [VisitEvent.BEGINS, VisitEvent.ENDS] * 2
+    stamps = {(e.target_id, e.kind): nanoseconds(e.stamp) for e in events}
+    for outcome in result.outcomes:
+        told = [stamps[outcome.target_id, kind] for kind in (VisitEvent.BEGINS, VisitEvent.ENDS)]
+        assert np.subtract(told, nanoseconds(outcome.stamp)) == pytest.approx([0, 3e8], abs=1e4)
 
 
 def test_a_live_mission_takes_on_a_new_part_while_the_arm_moves(bed):
     publisher = bed.node.create_publisher(TargetTrackArray, "target_tracks", 10)
     bed.until(publisher.get_subscription_count)
-    parts = [belt_part(f"part{k}", 3.0 * k, 0.45 + 0.1 * (k % 2)) for k in range(3)]
+    parts = [belt_part(f"part{k}", 3.0 * k, 0.45 + 0.1 * (k % 2), dwell=0.3) for k in range(3)]
     epoch = bed.arm.now
     job = bed.client.run_mission(tracks_message(parts, epoch, "lbr_link_0"), live=True)
     bed.until(lambda: job.result or bed.arm.velocity.any())

@@ -1,5 +1,6 @@
 """The states along a tour that are checked for collisions, and which visits are to blame."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -13,19 +14,36 @@ _MOST_NAMED = 5
 _ROOM_USED = 0.8
 
 
-class Probes:
-    """The start, and then states on each leg up to its end, at most `step` apart in any joint."""
+def require_radians(path: Floats) -> None:
+    """Degrees would make for thousands of probes, and a puzzling refusal."""
+    if np.abs(path).max() > 2 * JOINT_LIMITS.max():
+        raise InputError("tour: a configuration is far beyond the joint limits. Is it in radians?")
 
-    def __init__(self, path: Floats, names: Sequence[str | None], step: float) -> None:
-        if np.abs(path).max() > 2 * JOINT_LIMITS.max():
-            raise InputError(
-                "tour: a configuration is far beyond the joint limits. Is it in radians?"
-            )
-        counts = np.maximum(np.ceil(np.abs(np.diff(path, axis=0)).max(axis=1) / step), 1)
-        self._names, self._stops = names, np.append(0, np.cumsum(counts)).astype(np.int64)
-        places = np.arange(self._stops[-1] + 1)
-        self.states = np.column_stack([np.interp(places, self._stops, joint) for joint in path.T])
-        self.legs = self._stops.searchsorted(places) - 1
+
+class Probes:
+    """The start, and then states on each leg and its visit, at most `step` apart in any joint.
+
+    `dwells` holds the path of the visit that follows a leg, where that is more than one point.
+    """
+
+    def __init__(
+        self,
+        path: Floats,
+        names: Sequence[str | None],
+        step: float,
+        dwells: Mapping[int, Floats] | None = None,
+    ) -> None:
+        require_radians(path)
+        pieces = [path[:1]]
+        for leg, entry in enumerate(path[1:]):
+            pieces.append(_spread(np.array([pieces[-1][-1], entry]), step))
+            dwell = (dwells or {}).get(leg)
+            pieces.append(pieces[-1][-1:] if dwell is None else _spread(dwell, step, True))
+            pieces[-2] = pieces[-2][:-1]
+        ends = np.cumsum([len(piece) for piece in pieces])
+        self._names, self._entries, self._exits = names, ends[1::2], ends[::2] - 1
+        self.states = np.vstack(pieces)
+        self.legs = self._exits.searchsorted(np.arange(len(self.states))) - 1
 
     def blame(self, contacts: Mapping[int, str]) -> Fault:
         """For the states that collide, each with what it touches.
@@ -39,12 +57,13 @@ class Probes:
             legs.setdefault(int(self.legs[probe]), []).append(probe)
         reasons, names, balls = [], [], []
         for leg, probes in legs.items():
-            begins, ends = self._stops[leg : leg + 2].tolist()
-            if begins in contacts and ends not in contacts:
+            begins, ends = int(self._exits[leg]), int(self._entries[leg])
+            on_visit = [probe for probe in probes if probe >= ends]
+            if begins in contacts and not on_visit:
                 continue
-            probe = ends if ends in contacts else probes[len(probes) // 2]
-            place = f"target {self._names[leg]!r}" if self._names[leg] else "the start"
-            kind, sound = ("visit", [0]) if probe == ends else ("leg", [0, begins, ends])
+            probe = (on_visit or probes)[len(on_visit or probes) // 2]
+            place = f"target {self._names[leg]!r}" if self._names[leg] else "the end"
+            kind, sound = ("visit", [0]) if on_visit else ("leg", [0, begins, ends])
             room = np.linalg.norm(self.states[sound] - self.states[probe], axis=1).min()
             reasons.append(f"the {kind} to {place} collides{contacts[probe]}")
             names.append(self._names[leg])
@@ -52,3 +71,11 @@ class Probes:
         more = [f"and {len(reasons) - _MOST_NAMED} more"] * (len(reasons) > _MOST_NAMED)
         message = "; ".join(reasons[:_MOST_NAMED] + more)
         return Fault("COLLISION", message, filter(None, names), balls)
+
+
+def _spread(path: Floats, step: float, with_first: bool = False) -> Floats:
+    """States evenly along `path`, up to its last."""
+    covered = np.append(0.0, np.abs(np.diff(path, axis=0)).max(axis=1).cumsum())
+    places = np.linspace(0, covered[-1], max(math.ceil(covered[-1] / step), 1) + 1)
+    states = np.column_stack([np.interp(places, covered, joint) for joint in path.T])
+    return states if with_first else states[1:]

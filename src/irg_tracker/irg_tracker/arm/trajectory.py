@@ -1,8 +1,8 @@
 """Timed joint trajectories, shaped for how a joint_trajectory_controller interpolates them.
 
-Positions and velocities make it use cubics. A rest-to-rest leg is three parabolas, so with a point
-at each of their ends the cubics are the planned motion exactly. Accelerations are left out: they
-jump there, and the quintics that they select would overshoot.
+Positions and velocities make it use cubics. Legs and dwells are made of parabolas, so with a
+point at each of their ends the cubics are the planned motion exactly. Accelerations are left out:
+they jump there, and the quintics that they select would overshoot.
 """
 
 from dataclasses import dataclass
@@ -122,16 +122,21 @@ def spaced(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
     return offsets
 
 
+def point_offsets(phases: Floats) -> NDArray[np.int64]:
+    """For a point at each of these times, at which the acceleration may jump, and some between."""
+    counts = np.clip(np.ceil(np.diff(phases) / _POINT_PERIOD), 1, _MOST_POINTS_PER_PHASE)
+    marks = np.append(0, np.cumsum(counts))
+    times = np.interp(np.arange(marks[-1] + 1), marks, phases)
+    return spaced(np.round(times * 1e9).astype(np.int64))
+
+
 def timed(agent: ArmAgent, stamp: int, ends: Floats, path: Floats) -> Trajectory:
     """At rest at each row of `path`, `ends` seconds after `stamp`. The first end is 0."""
     ends = np.round(ends * 1e9) / 1e9
     durations = np.diff(ends)
     ramps = ramp_times(agent, np.diff(path, axis=0), durations)
     phases = np.append(np.column_stack([ends[:-1], ends[:-1] + ramps, ends[1:] - ramps]), ends[-1])
-    counts = np.clip(np.ceil(np.diff(phases) / _POINT_PERIOD), 1, _MOST_POINTS_PER_PHASE)
-    marks = np.append(0, np.cumsum(counts))
-    times = np.interp(np.arange(marks[-1] + 1), marks, phases)
-    offsets = spaced(np.round(times * 1e9).astype(np.int64))
+    offsets = point_offsets(phases)
     positions, velocities = joint_states(agent, ends, path, offsets / 1e9)
     positions[[0, -1]], velocities[[0, -1]] = path[[0, -1]], 0.0
     return Trajectory(stamp, offsets, positions, velocities)

@@ -12,6 +12,7 @@ from irg_planner.model import ArmAgent, InputError
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import LATCHED, run_node
 from irg_planner.ros.planner_settings import AgentGroup, completed_agent
+from irg_tracker.arm.course import warm_up
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation, described_lag
 from irg_tracker.arm.run import ArmRun
@@ -35,6 +36,7 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
         self._own = self._read_agent()
         self._origins = measured_origins(self._robot)
         self._backend = self._create_backend()
+        warm_up()
         self._joints = JointHistory(self._robot.joint_names, self._settings)
         self._reader = JointReader(self, self._joints)
         self._lag = self._robot.lag_or()
@@ -164,11 +166,11 @@ class ArmExecutorNode(FollowerNode[ArmRun]):
     def _send_when_ready(self, run: ArmRun, now: float) -> None:
         if not self._is_clear(run):
             if not run.inspection.has_collided:
-                run.departure(run.path[0], now)
+                run.departure(run.start, now)
             return
         if self._backend.is_busy or self._stopper.is_braking or not self._joints.is_at_rest:
             run.phase = "settling"
-            run.departure(run.path[0], now)
+            run.departure(run.start, now)
             return
         # An arm that only MoveIt can stop has gone a little way along its next leg.
         drift = 0.0 if run.takes_over_at is None else self._settings.collision_step
