@@ -1,5 +1,6 @@
 """Finding the blocked stretches of a belt, and planning round them, without ROS."""
 
+import contextlib
 import dataclasses
 import math
 
@@ -16,6 +17,9 @@ from irg_planner.ros.faults import Blockage, Fault
 from irg_tracker.arm.postures import postures
 from irg_tracker.mission.detours import Detours
 from irg_tracker.mission.forecast import Forecast
+from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.terms import Terms
 
 ARM = ArmAgent(tuple(HOME), "iiwa7", (1.3,) * 7, (5.0,) * 7, 0.05, tool=Transform((0, 0, 0.12)))
 
@@ -107,6 +111,19 @@ def test_all_are_met_beyond_the_box_if_one_has_passed_it():
         Fault("COLLISION", "", blockages=blockages), 1, planned([part("p0", 0)], ARM), forecasts
     )
     assert windows(detours, parts["p2"], 6.0) == pytest.approx(np.array([(12.2, 14)]), abs=1e-4)
+
+
+@pytest.mark.parametrize("allow_skips", [True, False])
+def test_a_target_that_keeps_colliding_is_skipped_at_the_last_attempt(allow_skips):
+    parts = [part("good", 0), part("bad", 1)]
+    mission = Mission(MissionSettings(), 1.0, terms=Terms(allow_skips=allow_skips))
+    mission.know({each.id: Forecast(each.shifted(START)) for each in parts}, START)
+    stamped, fault = planned(parts, ARM), Fault("COLLISION", "it collides", ["bad"])
+    with contextlib.nullcontext() if allow_skips else pytest.raises(Fault, match="it collides"):
+        for _ in range(MissionSettings().replan.attempts):
+            assert len(mission.request(START, START).targets) == 2
+            mission.ended(mission.consider(stamped, START), fault)
+        assert [target.id for target in mission.request(START, START).targets] == ["good"]
 
 
 def test_a_dwell_must_end_before_the_blockage():

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 
 from irg_planner.agents.arm import iiwa
@@ -19,7 +19,6 @@ _RADIUS_STEP = 0.25  # radians kept clear of a collision, for each refusal in a 
 _BERTH_STEP = 0.03  # metres of track kept clear of a blockage, likewise
 _MOST_BALLS = 200
 _AVOIDED_SHARE = 0.1  # of a window, on each side of a visit that collided
-_MOST_COLLISIONS = 3  # of a target that may be skipped, so that it does not lose the others
 _APPROACH = 1.0  # seconds that the arm is thought to need to get to one side
 _SIDES_COMPARED = 6
 
@@ -35,7 +34,8 @@ class Detours:
 
     def __init__(self) -> None:
         self.keep_out: deque[KeepOut] = deque(maxlen=_MOST_BALLS)
-        self._collisions: Counter[str] = Counter()
+        self._collided: set[str] = set()
+        self._abandoned: set[str] = set()
         self._latest: Fault | None = None
         self._stretches: dict[str, list[Stretch]] = defaultdict(list)
         self._avoided: dict[str, list[Interval]] = defaultdict(list)
@@ -87,13 +87,14 @@ class Detours:
         self._sides = edges[: None if refusals == 1 else 1] or [tool]
 
     def _blame(self, fault: Fault, stamped: StampedTour, targets: Mapping[str, Target]) -> None:
+        before = ""
         for visit in stamped.tour.visits:
-            name = str(visit.target)
-            if name in self._strays:
-                self._collisions[name] += _MOST_COLLISIONS - 1
+            name, leg = str(visit.target), {before, str(visit.target)}
+            before = name
             if name not in fault.targets:
                 continue
-            is_again = self._collisions[name] or not fault.collisions
+            self.abandon(leg & self._strays)
+            is_again = name in self._collided or not fault.collisions
             target = targets.get(name)
             if target and is_again and not (target.track.is_static or name in self._stretches):
                 opens, closes = target.open_interval
@@ -102,8 +103,12 @@ class Detours:
                     stamped.start_time + visit.time,
                 )
                 self._avoided[name].append((time - gap, time + gap))
-            self._collisions[name] += 1
+            self._collided.add(name)
         self._strays.clear()
+
+    def abandon(self, names: Iterable[str]) -> None:
+        """Skip these from now on, where that is allowed, so that they do not lose the others."""
+        self._abandoned.update(names)
 
     def relax(self, names: Iterable[str] | None = None) -> bool:
         """Drop the precautions for targets that a plan has lost, or else for all.
@@ -124,7 +129,7 @@ class Detours:
         return Fault("COLLISION", message, self._latest.targets)
 
     def reason_to_skip(self, skip: Skip) -> str:
-        is_blocked = skip.target in self._collisions or skip.target in self._stretches
+        is_blocked = skip.target in self._collided or skip.target in self._stretches
         return BLOCKED if is_blocked else skip.reason
 
     def is_blocked(self, target: Target, start: float) -> bool:
@@ -133,8 +138,8 @@ class Detours:
         return bool(track.stretches) and not track.free(start)
 
     def is_best_skipped(self, target: Target, start: float) -> bool:
-        """Whether it is blocked, or has spoilt too many tours."""
-        return self._collisions[target.id] >= _MOST_COLLISIONS or self.is_blocked(target, start)
+        """Whether it is blocked, or was abandoned."""
+        return target.id in self._abandoned or self.is_blocked(target, start)
 
     def restricted(self, target: Target, start: float = -math.inf) -> Target:
         """`target` with only the windows to plan for, in a tour that begins at `start`."""

@@ -376,10 +376,12 @@ class Mission:
             raise fault
         if lost and lost[0].is_direct:
             self.ledger.count_miss(lost[0].target)
+        elif fault.code == "COLLISION" and fault.targets and self._skips_rather_than_ends(stamped):
+            self.detours.abandon(fault.targets)
         elif stamped.tour.visits or self._way_home_due:
             self._count_failure(fault)
         if fault.code == "COLLISION":
-            self.detours.learn(fault, self._failures, stamped, self.ledger.forecasts)
+            self.detours.learn(fault, max(self._failures, 1), stamped, self.ledger.forecasts)
         if stamped is not self.first_tour:
             self.replans -= 1
         elif not self.schedule and len(lost) == len(stamped.tour.visits):
@@ -407,6 +409,11 @@ class Mission:
             self.attempt, self.ledger.considered = Attempt.HOME, {}
         else:
             self._count_failure(fault)
+
+    def _skips_rather_than_ends(self, refused: StampedTour) -> bool:
+        replan = self._settings.replan
+        may_skip = self.terms.allow_skips or self._is_live or refused is not self.first_tour
+        return may_skip and replan.enabled and self._failures + 1 >= replan.attempts
 
     def _count_failure(self, fault: Fault) -> None:
         self._failures += 1
