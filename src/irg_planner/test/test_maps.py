@@ -61,6 +61,7 @@ def map_file(tmp_path):
         ([[(255, 255), (255, 254), (0, 0)]], {}, [0, -1, -1]),
         ([[(255, 0, 0), (0, 128, 0), (0, 0, 255)]], {"mode": "raw"}, [76, 75, 29]),
         (np.array([[0, 257 * 50, 65535]], np.uint16), {"mode": "raw"}, [0, 50, -1]),
+        (b"P5 3 1 15 \0\3\17", {"name": "m.pgm", "mode": "raw"}, [0, 51, -1]),
         (b"P2\n# by hand\n2 1\n255\n0 254\n", {"name": "m.pgm", "resolution": "0.5"}, [100, 0]),
     ],
 )
@@ -96,6 +97,8 @@ def test_a_doubtful_map_loads_with_a_warning(map_file, keys, words):
         ({"pixels": b""}, "is no PGM, PNG"),
         ({"pixels": b"P5 40 40 255 abc"}, "damaged or cut short"),
         ({"pixels": b"P5 5000 5000 100 abc"}, "damaged or cut short"),
+        ({"pixels": b"P2 2 2 255 1 2 3"}, "must hold 4 values"),
+        ({"pixels": b"P2 2 1 255 1 -2"}, "must be whole numbers"),
         ({"pixels": b"P5 5001 5000 255 "}, "5,001 x 5,000 cells, and the limit is 25,000,000"),
         ({"pixels": b"P5 99999 99999 255 "}, "limit of 25,000,000"),
     ],
