@@ -17,6 +17,7 @@ from irg_planner.planners.preparation import prepare
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.frames import Frames
 from irg_planner.ros.goals import Goal, GoalServer
+from irg_planner.ros.map_preparation import prepare_likely_part
 from irg_planner.ros.map_source import MapSource
 from irg_planner.ros.markers import grid_message, markers_message, path_message
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
@@ -32,9 +33,11 @@ class PlannerNode(IrgNode):
         self._settings = settings = self.declare_settings(PlannerSettings)
         bounds_from_message(settings.bounds)
         self._maps = MapSource(self, settings.frame_id, self._on_map)
-        agent = agent_from_message(completed_agent(Agent(), settings.agent))
+        self._agent = agent_from_message(completed_agent(Agent(), settings.agent))
+        """That of the latest goal of the node's own kind."""
+        has_map = bool(self._maps.settings.file or self._maps.settings.topic)
         for planner in (settings.planner, "auto"):  # A mission replans with the default one.
-            prepare(agent, planner, self._say_compiling)
+            prepare(self._agent, planner, self._say_compiling, has_map)
 
         self._jobs: dict[Goal, tuple[Planning, Future]] = {}
         self._solvers = {
@@ -44,6 +47,8 @@ class PlannerNode(IrgNode):
         self._frames = Frames(self, settings.frame_id)
         self._painter = ThreadPoolExecutor(1, thread_name_prefix="irg-markers")
         self._painting: Future | None = None
+        self._surveyor = ThreadPoolExecutor(1, thread_name_prefix="irg-map")
+        self._surveying: Future | None = None
         self._job_ended = self.create_guard_condition(self._finish_ended_jobs)
         self._tour = self.create_publisher(Tour, "tour", LATCHED)
         self._path = self.create_publisher(Path, "tour_path", LATCHED)
@@ -59,7 +64,18 @@ class PlannerNode(IrgNode):
         self.get_logger().info("Compiling the planner. This takes up to a minute, and only once")
 
     def _on_map(self) -> None:
-        self._painter.submit(self._show_map, self._maps.current, self._settings.frame_id)
+        if (floor := self._maps.current) is None:
+            return
+        if self._surveying is not None:
+            self._surveying.cancel()
+        self._surveying = self._surveyor.submit(self._survey, floor)
+        self._painter.submit(self._show_map, floor, self._settings.frame_id)
+
+    def _survey(self, floor: FloorMap) -> None:
+        try:
+            prepare_likely_part(self._agent, floor)
+        except Exception as error:
+            self.get_logger().warning(f"Cannot plan on the map: {self.fault_of(error)}")
 
     def _on_goal(self, goal: Goal) -> None:
         def refuse(fault: Fault) -> None:
@@ -78,6 +94,8 @@ class PlannerNode(IrgNode):
         self._frames.move_tracks(goal.request.targets, pose)
         floor = self._maps.for_goal(goal.request.options.map)
         planning = Planning(goal.request, self._settings, floor)
+        if planning.agent.type == self._agent.type:
+            self._agent = planning.agent
         job = self._solvers[is_urgent].submit(planning.run, self.now_ns, self._say_compiling)
         self._jobs[goal] = planning, job
         job.add_done_callback(lambda _: self.closing or self._job_ended.trigger())
@@ -143,9 +161,8 @@ class PlannerNode(IrgNode):
             self._grid.publish(grid_message(floor, frame or "map"))
 
     def destroy_node(self) -> None:
-        self._painter.shutdown(cancel_futures=True)
-        for solver in self._solvers.values():
-            solver.shutdown(cancel_futures=True)
+        for threads in (self._painter, self._surveyor, *self._solvers.values()):
+            threads.shutdown(cancel_futures=True)
         super().destroy_node()
 
 

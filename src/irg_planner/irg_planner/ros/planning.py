@@ -18,6 +18,7 @@ from irg_planner.planners.solver import solve
 from irg_planner.ros.clocks import require_current
 from irg_planner.ros.conversions import map_message, stamp_message, tour_message
 from irg_planner.ros.faults import require_frame
+from irg_planner.ros.map_preparation import prepare_map
 from irg_planner.ros.planner_settings import PlannerSettings, completed_agent
 from irg_planner.ros.shrink import Shrink, shrunk
 
@@ -33,10 +34,10 @@ class Planning:
         self.solving = False
         self.progress: tuple[float, float] | None = None
         """The seconds and the cost of the latest improvement."""
-        self._request, self._settings = request, settings
+        self._request, self._settings, self._floor = request, settings, floor
         require_frame("targets", request.targets.header.frame_id, settings.frame_id)
         self._agent = completed_agent(request.agent, settings.agent)
-        self._model = ros_messages.agent_from_message(self._agent)
+        self.agent = ros_messages.agent_from_message(self._agent)
         # The robot's errors and its room say nothing about another kind of agent.
         is_own_agent = self._agent.type == settings.agent.type
         self._shrink = settings.shrink if is_own_agent else Shrink()
@@ -57,9 +58,14 @@ class Planning:
         self, clock: Callable[[], int], on_compile: Callable[[], None]
     ) -> tuple[StampedTour, msg.Tour]:
         # Compiling comes before reading the clock, or the tour would start in the past.
-        prepare(self._model, self._options.planner, on_compile)
+        targets, options, floor = self._request.targets, self._options, self._floor
+        has_obstacles = floor is not None or any(track.keep_clear for track in targets.tracks)
+        prepare(self.agent, options.planner, on_compile, has_obstacles)
+        # A goal that says when its tour starts cannot wait, and so pays for a map that is new.
+        if floor is not None and nanoseconds(self._request.start_stamp) == 0:
+            prepare_map(self.agent, floor)
         self.solving = True
-        now, targets, options = clock(), self._request.targets, self._options
+        now = clock()
         if nanoseconds(targets.header.stamp) == 0:
             targets.header.stamp = stamp_message(now)
         epoch = self._start(now)
