@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from irg_planner import ArmAgent, Scenario, Target, Track
+from irg_planner import ArmAgent, FloorMap, Scenario, Target, Track
 from irg_planner.evaluation.body import tool_poses
+from irg_planner.io.maps.packing import packed_cells
 
 START, LOGGED = 1000, 1_700_000_000
 AGENT = {"type": "point", "start": [0, 0], "max_speed": 1, "rotation_time": 2}
@@ -282,3 +283,17 @@ def test_the_page_marks_a_claim_that_the_truth_denies(irg, write_bag, browser):
     assert "robot said hit" in mark.text
     assert len(browser.find_elements("css selector", "#windows .disputed")) == 1
     assert browser.get_log("browser") == []
+
+
+def test_clearances_come_from_the_map_and_the_bodies_in_the_tour(evaluate, irg):
+    blocked = np.zeros((8, 8), bool)
+    blocked[3, 4] = True  # from 2, 0.75 to 3, 1.75
+    cells = list(packed_cells(FloorMap(blocked, 1, (0, 0), 0)))
+    floor = {"clearance": 0.5, "resolution": 1, "origin_x": -2, "origin_y": -2.25}
+    body = static("a", 4.6, 3, 0.7) | {"keep_clear": 0.4}
+    plan = tour([body], [("a", 10, [4, 3])], agent=AGENT | {"rotation_time": 0})
+    plan[3]["options"]["map"] = floor | {"width": 8, "height": 8, "cells": cells}
+    (found,) = evaluate([plan, *poses(), ending(0, 12)])
+    assert (found["wall_clearance"], found["body_clearance"]) == pytest.approx((0.75, 0.6))
+    assert [(c["target"], c["asked"]) for c in found["clearances"]] == [(None, 0.5), ("a", 0.4)]
+    assert "0.75 m from walls, 0.60 m from bodies" in irg("evaluate", "bag")

@@ -24,7 +24,7 @@ from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 _FRAME_SECONDS, _LAST_FRAME_SECONDS = 0.08, 2.5
-_FEWEST_FRAMES, _MOST_FRAMES = 40, 240
+_FEWEST_FRAMES, _MOST_FRAMES = 40, 200
 _SPEEDS = [step * 10**power for power in range(9) for step in (1, 2, 3, 4, 5, 6, 8)]
 _FADE_FRAMES = 6
 _TRAIL_FRAMES = 25
@@ -36,7 +36,7 @@ _TICK = "$\\checkmark$"
 
 
 def save_animation(scene: Scene, path: Path) -> None:
-    """The executed motion, or else the planned one, sped up to last 20 s at most."""
+    """The executed motion, or else the planned one, sped up to last 16 s at most."""
     speed = next((s for s in _SPEEDS if scene.duration <= s * _FRAME_SECONDS * _MOST_FRAMES), 1e9)
     count = max(round(scene.duration / speed / _FRAME_SECONDS), _FEWEST_FRAMES)
     stage, palette = _Stage(scene, scene.duration / count), _palette()
@@ -85,13 +85,15 @@ class _Stage:
         self._canvas = FigureCanvasAgg(self._figure)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+        self._still = np.array(self._canvas.buffer_rgba())
+        self._is_wall = (self._still < 255).any(axis=2, keepdims=True).repeat(4, axis=2)
 
     def _make_axes(self, scene: Scene) -> Axes:
-        points = [self._places]
+        points, floor = [self._places], scene.scenario.map
         for target in scene.scenario.targets:
             track = track_path(target, 20)[1][:, :2]
-            points += [track - target.radius, track + target.radius]
-        held, floor = np.vstack(points), scene.scenario.map
+            points += [track] if floor else [track - target.radius, track + target.radius]
+        held = np.vstack(points)
         if floor is None:
             corners = np.array([held.min(axis=0), held.max(axis=0)])
         else:
@@ -143,27 +145,36 @@ class _Stage:
         self._stamp(self._axes.add_line(Line2D(*points.T, color=ink, **style)))
 
     def _draw_targets(self, time: float) -> None:
-        """A body shows for as long as it is in the way, in grey while it cannot be met."""
+        """A disc fades once it is met. A body shows for as long as it is in the way."""
         discs, cores = [], []
-        pixel = np.ptp(self._axes.get_xlim()) / _WIDTH
-        is_done = self._is_met & (self._settled <= time)
-        for target, done in zip(self._scenario.targets, is_done, strict=True):
-            openness, span = _openness(target, time, _FADE_FRAMES * self._step), target.track.span
+        pixel, fade = np.ptp(self._axes.get_xlim()) / _WIDTH, _FADE_FRAMES * self._step
+        met_at = np.where(self._is_met, self._settled, np.inf)
+        for target, met in zip(self._scenario.targets, met_at, strict=True):
+            openness, span = _openness(target, time, fade), target.track.span
+            wanted = min(openness, float(np.clip(2 - (time - met) / fade, 0, 1)))
             is_solid = target.keep_clear and span[0] <= time <= span[1]
             if not (openness or is_solid):
                 continue
-            centre, ink = target.track.position(time)[:2], to_rgb(_MET if done else _OPEN)
+            centre, ink = target.track.position(time)[:2], to_rgb(_MET if met <= time else _OPEN)
             if is_solid:
-                discs.append((*centre, target.keep_clear, *to_rgb(_INK), 0.2 * (1 - openness)))
-                discs.append((*centre, target.keep_clear, *ink, 0.3 * openness))
-            discs.append((*centre, target.radius, *ink, 0.22 * openness))
-            cores.append((*centre, 5 * pixel, *ink, openness))
+                discs.append((*centre, target.keep_clear, *to_rgb(_INK), 0.15 * (1 - wanted)))
+                discs.append((*centre, target.keep_clear, *ink, 0.3 * wanted))
+            discs.append((*centre, target.radius, *ink, 0.25 * wanted))
+            cores.append((*centre, 5 * pixel, *ink, (openness + wanted) / 2))
         if discs:
-            rows = np.array(discs + cores)
-            widths, place = 2 * rows[:, 2], {"offset_transform": self._axes.transData}
-            drawn = EllipseCollection(widths, widths, 0, units="xy", offsets=rows[:, :2], **place)
-            drawn.set(facecolor=rows[:, 3:], linewidth=0)
-            self._stamp(self._axes.add_collection(drawn, autolim=False))
+            # Smooth rims that move would take most of the file.
+            self._draw_discs(np.array(discs), is_smooth=False)
+            np.copyto(np.asarray(self._canvas.buffer_rgba()), self._still, where=self._is_wall)
+            self._draw_discs(np.array(cores), is_smooth=True)
+
+    def _draw_discs(self, rows: Floats, is_smooth: bool) -> None:
+        """Each row is x, y, the radius, and a colour with its opacity."""
+        widths, place = 2 * rows[:, 2], self._axes.transData
+        discs = EllipseCollection(
+            widths, widths, 0, units="xy", offsets=rows[:, :2], offset_transform=place
+        )
+        discs.set(facecolor=rows[:, 3:], linewidth=0, antialiased=is_smooth)
+        self._stamp(self._axes.add_collection(discs, autolim=False))
 
     def _robot_at(self, times: Floats) -> Floats:
         return np.column_stack([np.interp(times, self._times, axis) for axis in self._places.T])
