@@ -158,13 +158,10 @@ class Parameters:
     branching: int = 8
     beam_budget: float = 0.4  # the share of the time left that one round may take
 
-    # Or-opt, and the choice of configurations.
+    # Or-opt.
+    or_opt_from: int = 45  # visits, from which it beats ruin and recreate on plain points
     kicks: tuple[int, int] = (1, 30)  # for each visit, in the first round and at most
     kick_heat: Range = (0.02, 0.2)
-    longest_choice: int = 44
-    choice_heat: Range = (0.2, 1.0)
-    choice_iterations: int = 30  # for each visit
-    choice_passes: int = 60
 
 
 def effort_for(style: str) -> Effort:

@@ -3,7 +3,6 @@
 from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.beam import Beam
 from irg_planner.planners.sweep.methods.completeness import RandomTour, SampleAndSearch
-from irg_planner.planners.sweep.methods.configurations import ConfigurationChoice
 from irg_planner.planners.sweep.methods.or_opt import OrOpt
 from irg_planner.planners.sweep.methods.polish import Polish
 from irg_planner.planners.sweep.methods.relocation import Relocation
@@ -21,7 +20,6 @@ METHODS: tuple[type[Method], ...] = (
     LatenessAnnealing,
     TimeAnnealing,
     OrOpt,
-    ConfigurationChoice,
     RuinAndRecreate,
     Polish,
     Relocation,

@@ -15,10 +15,8 @@ class RuinAndRecreate(Method):
     def share(self) -> float:
         search, traits = self.search, self.search.traits
         if traits.timeless and not len(search.missing):
-            is_large = search.rows > self.parameters.longest_choice
-            if traits.pays_for_posture:
-                return 0.3 if is_large else 0.05
-            return 1.0 if traits.has_discs or not is_large else 0.05
+            is_plain = not (traits.has_discs or traits.pays_for_posture)
+            return 0.05 if is_plain and search.rows > self.parameters.or_opt_from else 1.0
         standing = traits.static[traits.possible].mean() ** 3 if len(search.missing) else 0.0
         return max(standing, traits.standing_share, 0.04 * traits.roaming_share)
 

@@ -44,7 +44,7 @@ class Beam(Method):
         if len(search.missing):
             return max(1 / (1 + self._failures / 4), 0.1)
         if traits.timeless:  # Only a chain of samples that follow from each other avoids loops.
-            return 0.2 * traits.pays_for_time
+            return 0.1 * traits.pays_for_time
         if search.problem.objective.by_time:
             return moving
         if traits.pays_for_time:
@@ -120,8 +120,6 @@ class Beam(Method):
             if self._is_tight and not len(search.missing):
                 self._misses[np.setdiff1d(everything, result.stretch.targets)] += 0.5
             self._earliest = best_of(result, self._earliest or result)
-            if search.traits.timeless:
-                search.remember(result.stretch.visits, self._failures)
             search.accept(result)
 
     def _first_row(self, rows: int) -> int:
