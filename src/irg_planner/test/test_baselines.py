@@ -20,7 +20,10 @@ from irg_planner.jit.atomics import new_stop_flag
 from irg_planner.jit.random import new_stream
 from irg_planner.planners.exact.irg_ip import solve_exactly
 from irg_planner.planners.exact.process import SolverProcess
-from irg_planner.planners.memetic.dubins_legs import shortest_to_point
+from irg_planner.planners.first_tour import all_workers, first_route
+from irg_planner.planners.memetic.dubins_legs import settle, shortest_to_point
+from irg_planner.planners.memetic.genes import encode
+from irg_planner.planners.run import Run
 
 
 @pytest.fixture
@@ -33,12 +36,22 @@ def scip():
 )
 def test_the_memetic_planner_improves_on_its_population_and_repeats(family, closed):
     scenario = replace(generate(family, 12, seed=3), return_to_start=closed)
-    start, tour, again = (
-        solve(scenario, planner="memetic", iterations=generations, workers=2)
-        for generations in (0, 60, 60)
-    )
-    assert tour.cost < 0.97 * start.cost
+    tour, again = (solve(scenario, planner="memetic", iterations=60, workers=2) for _ in range(2))
+    assert tour.cost < 0.97 * tour.statistics["population_cost"]
     assert tour.visits == again.visits
+
+
+def test_the_repair_of_dubins_tours_survives_newton_finding_no_root():
+    problem, run = Problem(generate("dubins", 50, seed=0)), Run(workers=1)
+    workers = all_workers(run, 0)
+    for _ in range(3):
+        route = first_route(problem, run, workers, 44).copy()
+        legs = [
+            settle(problem.agent, problem.tracks, gene, route, row, False)
+            for row, gene in enumerate(encode(route), 1)
+        ]
+        assert sum(legs) == pytest.approx(problem.route_cost(route))
+        assert max(legs) < math.inf
 
 
 def test_the_memetic_planner_refuses_the_arm():

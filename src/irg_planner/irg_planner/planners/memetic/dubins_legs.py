@@ -27,7 +27,7 @@ from irg_planner.planners.memetic.genes import (
 )
 
 _TOLERANCE = 0.01  # metres that the leg may be longer than the shortest path
-_HEADINGS = 8
+_HEADINGS = 32
 
 
 def settle(
@@ -39,17 +39,15 @@ def settle(
     if window[0] > window[1]:
         return math.inf
     guess = clipped(now + gene[DURATION], window)
-    best, best_cost, best_time, best_heading = math.inf, math.inf, guess, 0.0
+    best, best_time, best_heading = math.inf, guess, 0.0
     for index in range(agent.speed_count):
         speed = agent.speeds[index]
-        time, heading = _intercept(agent, tracks, target, speed, guess, window, route[row - 1])
+        time, heading = _intercept(agent, tracks, target, speed, guess, window, route, row)
         loss = speed * (time - now) if transform else time
         if loss < best:
-            cost = _arrive(agent, tracks, target, time, heading, route, row)
-            if cost < math.inf:
-                best, best_cost, best_time, best_heading = loss, cost, time, route[row, HEADING]
+            best, best_time, best_heading = loss, time, heading
     _place(tracks, target, best_time, best_heading, route[row])
-    return best_cost
+    return dubins.leg_cost(agent, route, row - 1, route, row) if best < math.inf else math.inf
 
 
 @inline
@@ -75,29 +73,38 @@ def _intercept(
     tracks: Tracks,
     target: int,
     speed: float,
-    time: float,
+    guess: float,
     window: tuple[float, float],
-    origin: Floats,
+    route: Floats,
+    row: int,
 ) -> tuple[float, float]:
-    """Newton's method for the (time, heading) at which the shortest path meets the target.
+    """The earliest (time, heading) at this speed, of the window's opening and Newton's iterates.
 
-    The time is infinite if there is none in the window.
+    The shortest path's length jumps where the target crosses a turning circle, so Newton's method
+    may find no root, and its last iterate need not be its best. The time is infinite if none works.
     """
-    radius = speed / agent.turn_rate
-    for _ in range(NEWTON_STEPS):
+    origin, radius = route[row - 1], speed / agent.turn_rate
+    earliest, best_heading, time = math.inf, 0.0, window[0]
+    for step in range(-1, NEWTON_STEPS):  # Step -1 tries the opening.
         x, y = planar_position(tracks, target, time)
         x, y = (x - origin[X]) / radius, (y - origin[Y]) / radius
         length, turn = shortest_to_point(
             x * origin[COS] + y * origin[SIN], y * origin[COS] - x * origin[SIN]
         )
         slack, heading = speed * (time - origin[TIME]) - length * radius, origin[HEADING] + turn
+        if slack >= 0 and time < earliest:
+            arrival = _arrival_heading(agent, tracks, target, speed, time, heading, route, row)
+            if arrival < math.inf:
+                earliest, best_heading = time, arrival
+        if earliest == window[0] or (step >= 0 and 0 <= slack < _TOLERANCE):
+            break
         x, y = planar_velocity(tracks, target, time)
         closing = max(speed - x * math.cos(heading) - y * math.sin(heading), speed / 10)
         following = clipped(time - (slack - _TOLERANCE / 2) / closing, window)
-        if following == time or 0 <= slack < _TOLERANCE:
-            return time if slack >= 0 else math.inf, heading
-        time = following
-    return math.inf, 0.0
+        if step >= 0 and following == time:
+            break
+        time = following if step >= 0 else guess
+    return earliest, best_heading
 
 
 @inline
@@ -108,21 +115,25 @@ def _place(tracks: Tracks, target: int, time: float, heading: float, sample: Flo
     sample[COS], sample[SIN] = math.cos(sample[HEADING]), math.sin(sample[HEADING])
 
 
-@inline
-def _arrive(
+@inner
+def _arrival_heading(
     agent: DubinsLimits,
     tracks: Tracks,
     target: int,
+    speed: float,
     time: float,
     heading: float,
     route: Floats,
     row: int,
 ) -> float:
-    """A leg that must wait for its window may not exist at the shortest path's own heading."""
-    cost = math.inf
+    """The heading nearest to the shortest path's at which this speed, or a lower, fills the time.
+
+    It is infinite if there is none.
+    """
+    length = speed * (time - route[row - 1, TIME])
     for attempt in range(_HEADINGS):
-        _place(tracks, target, time, heading + attempt * math.tau / _HEADINGS, route[row])
-        cost = dubins.leg_cost(agent, route, row - 1, route, row)
-        if cost < math.inf:
-            break
-    return cost
+        turns = (attempt + 1) // 2 * (1 if attempt % 2 else -1)
+        _place(tracks, target, time, heading + turns * math.tau / _HEADINGS, route[row])
+        if dubins.leg_cost(agent, route, row - 1, route, row) <= length:
+            return route[row, HEADING]
+    return math.inf

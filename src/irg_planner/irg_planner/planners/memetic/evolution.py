@@ -28,6 +28,7 @@ class World(NamedTuple):
     tracks: Tracks
     ending: Ending
     stop: Ints
+    has_angles: bool = True
 
 
 class Population(NamedTuple):
@@ -107,7 +108,7 @@ def breed(
     for member in members:
         _cross(parents[member], parents[below(child.stream, len(parents))], child)
         if uniform(child.stream) < _MUTATION_CHANCE:
-            _mutate(world.tracks, child.genes, child.stream)
+            _mutate(world, child.genes, child.stream)
         _compete(agent, world, population, member, child, 2)
 
 
@@ -130,9 +131,10 @@ def _cross(mother: Floats, father: Floats, child: Child) -> None:
 
 
 @inner
-def _mutate(tracks: Tracks, genes: Floats, stream: Words) -> None:
+def _mutate(world: World, genes: Floats, stream: Words) -> None:
     """Swap two genes, or redraw one gene's angle or duration."""
-    kind, gene = below(stream, 3), genes[below(stream, len(genes))]
+    kind = below(stream, 3) if world.has_angles else 2 * below(stream, 2)
+    gene = genes[below(stream, len(genes))]
     if kind == 0:
         other = genes[below(stream, len(genes))]
         for column in range(len(gene)):
@@ -141,7 +143,7 @@ def _mutate(tracks: Tracks, genes: Floats, stream: Words) -> None:
         angle = uniform_angle(stream)
         gene[COS], gene[SIN] = math.cos(angle), math.sin(angle)
     else:
-        limits = tracks.limits[int(gene[VISITED])]
+        limits = world.tracks.limits[int(gene[VISITED])]
         gene[DURATION] = uniform(stream) * (limits[CLOSES] - limits[OPENS])
 
 

@@ -35,25 +35,25 @@ def plan(problem: Problem, run: Run) -> None:
         if route is None or run.max_iterations == 0:
             return
         routes.append(route)
-    evolution = _Evolution(problem, run, routes)
+    run.statistics["population_cost"] = min(map(problem.route_cost, routes))
+    evolution = _Evolution(problem, run, routes, has_angles=agent == "point")
     while not run.finished:
         evolution.advance()
 
 
 class _Evolution:
-    def __init__(self, problem: Problem, run: Run, routes: list[Floats]) -> None:
+    def __init__(self, problem: Problem, run: Run, routes: list[Floats], has_angles: bool) -> None:
         self.problem, self.run = problem, run
         genes, costs = list(map(encode, routes)), list(map(problem.route_cost, routes))
         self.population = Population(np.array(genes), np.array(routes), np.array(costs))
         tracks = problem.tracks._replace(limits=problem.tracks.limits.copy())
         tracks.limits[np.isinf(tracks.limits)] = problem.horizon()
-        self.world = World(tracks, problem.ending, run.stop)
+        self.world = World(tracks, problem.ending, run.stop, has_angles)
         self.children = [
             Child(genes[0].copy(), routes[0].copy(), np.zeros(len(genes[0]), np.bool_), stream)
             for stream in all_workers(run, 1).streams
         ]
         self.random = np.random.default_rng(run.stream(2))
-        self.has_angles = problem.scenario.agent.type == "point"
 
     def advance(self) -> None:
         run, population, agent = self.run, self.population, self.problem.agent
@@ -63,7 +63,7 @@ class _Evolution:
             self._shares(np.arange(len(parents))),
         )
         run.iterations += 1
-        if self.has_angles and run.iterations % _LOCAL_SEARCH_PERIOD == 0:
+        if self.world.has_angles and run.iterations % _LOCAL_SEARCH_PERIOD == 0:
             # Later generations search more, each time on a random member of the better half.
             elite = np.argsort(population.costs)[: len(parents) // 2 + 1]
             ranks = self.random.integers(len(elite), size=run.iterations // _LOCAL_SEARCH_PERIOD)
