@@ -15,6 +15,35 @@ def twice(value):
 print(twice(__import__(sys.argv[1]).VALUE), sum(twice.stats.cache_hits.values()))
 """
 AGENT = "import collections\nLimits = collections.namedtuple('Limits', 'a')\nVALUE = Limits({})"
+# The kernel's file names none of the agent's, and the edited one is two imports away from its class.
+OUTSIDE_AGENT = {
+    "gantry/__init__.py": "",
+    "gantry/prices.py": "PER_METRE = 2.0",
+    "gantry/legs.py": "from .prices import PER_METRE",
+    "gantry/agent.py": """
+import collections
+import gantry.legs
+from irg_planner.agents import interface
+
+Limits = collections.namedtuple("Limits", "metres")
+PRICE = gantry.legs.PER_METRE
+
+@interface.implements(interface.leg_cost, Limits)
+def leg_cost(agent, tails, tail, heads, head):
+    return PRICE * agent.metres
+""",
+    "program.py": """
+from irg_planner.agents.interface import leg_cost
+from irg_planner.jit import kernel
+
+@kernel
+def price(agent):
+    return leg_cost(agent, 0, 0, 0, 0)
+
+limits = __import__("gantry.agent").agent.Limits(1.0)
+print(price(limits), sum(price.stats.cache_hits.values()))
+""",
+}
 
 
 def test_the_cache_is_reused_but_never_stale_and_survives_damage(tmp_path):
@@ -47,3 +76,18 @@ def test_the_cache_is_reused_but_never_stale_and_survives_damage(tmp_path):
     (tmp_path / "first.py").write_text(AGENT.format(4))
     assert run("first") == "8 0"
     assert f"compiled code cannot be saved in {cache}" in complaints[-1]
+
+
+def test_an_edit_to_a_file_that_an_outside_agent_imports_is_noticed(tmp_path):
+    for name, source in OUTSIDE_AGENT.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(source)
+
+    def run():
+        environment = {"IRG_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        command = [sys.executable, tmp_path / "program.py"]
+        return subprocess.check_output(command, env=os.environ | environment, text=True).split()
+
+    assert [run(), run()] == [["2.0", "0"], ["2.0", "1"]]
+    (tmp_path / "gantry/prices.py").write_text("PER_METRE = 5.0")
+    assert run() == ["5.0", "0"]
