@@ -3,6 +3,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,30 @@ from ament_index_python.packages import get_package_prefix
 from irg_tracker.stack import Program, confined_environment
 
 _GRACE = 10.0  # seconds from SIGINT to SIGKILL
+_DOMAINS = range(30, 100)
+_claims: dict[int, socket.socket] = {}
 
 
 def private_environment() -> dict[str, str]:
-    """A ROS domain of this process's own, on this computer alone."""
-    taken = os.environ.get("ROS_DOMAIN_ID", "0")
-    choices = [str(domain) for domain in range(30, 100) if str(domain) != taken]
-    return confined_environment() | {"ROS_DOMAIN_ID": choices[os.getpid() % len(choices)]}
+    """A ROS domain on this computer alone: not the current one, nor one that another holds."""
+    first = os.getpid() % len(_DOMAINS)  # Nodes may outlive the process that claimed their domain.
+    current = os.environ.get("ROS_DOMAIN_ID", "0")
+    choices = [each for each in (*_DOMAINS[first:], *_DOMAINS[:first]) if str(each) != current]
+    domain = next(filter(_claim, choices), choices[0])
+    return confined_environment() | {"ROS_DOMAIN_ID": str(domain)}
+
+
+def _claim(domain: int) -> bool:
+    """Hold a name in Linux's abstract socket namespace, which frees it when this process ends."""
+    if domain not in _claims:
+        claim = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+        try:
+            claim.bind(f"\0irg-domain-{domain}")
+        except OSError:
+            claim.close()
+            return False
+        _claims[domain] = claim
+    return True
 
 
 def command_line(program: Program, namespace: str = "") -> list[str]:

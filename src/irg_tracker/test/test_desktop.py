@@ -1,5 +1,6 @@
 """What the nodes meet on a user's computer: its config files, its shell and its publishers."""
 
+import os
 import subprocess
 import sys
 
@@ -103,3 +104,16 @@ def test_any_publisher_is_heard_and_a_default_one_is_not_warned(capfd):
         bed.until(lambda: 2.0 in heard)
         listener.destroy_node()
     assert "incompatible" not in capfd.readouterr().err
+
+
+def test_simulations_side_by_side_never_share_a_domain():
+    confine()
+    program = (
+        "import os, sys; os.getpid = lambda: 0; from irg_tracker import processes;"
+        "print(processes.private_environment()['ROS_DOMAIN_ID'], flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    command = [sys.executable, "-c", program]
+    with subprocess.Popen(command, **pipes) as one, subprocess.Popen(command, **pipes) as other:
+        domains = {int(each.stdout.readline()) for each in (one, other)}
+    assert len(domains | {int(os.environ["ROS_DOMAIN_ID"])}) == 3
