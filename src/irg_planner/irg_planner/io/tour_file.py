@@ -53,10 +53,12 @@ def read_tour(path: PathLike) -> Tour:
 
 
 def write_tour(tour: Tour, path: PathLike) -> None:
+    """Write atomically: YAML for `.yaml` and `.yml`, and JSON otherwise."""
     write_document(tour_to_dict(tour), path)
 
 
 def tour_from_dict(data: Any) -> Tour:
+    """Check the structure of what a file holds, or raise an `InputError` that names the field."""
     require_format(data, FORMAT)
     top = parse(_Tour, data, open_ended=True)
     skips = (

@@ -37,7 +37,7 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Checked on construction, so that any `Scenario` is fit to plan.
+    """An agent and its targets. It is checked on construction, so that any is fit to plan.
 
     `objective` is "length", or "time" for the earliest finish. `end` is a configuration to finish
     at, in place of `return_to_start`. `return_by` is the latest arrival at either. A `map` is

@@ -88,6 +88,7 @@ class Track:
 
     @property
     def is_static(self) -> bool:
+        """Whether it has only one position."""
         return len(self.positions) == 1
 
     @property

@@ -41,7 +41,7 @@ Targets: TypeAlias = Sequence[Target] | msg.TargetTrackArray
 
 
 class Job:
-    """A goal that has been sent."""
+    """A goal that a `Client` has sent. It keeps the latest `feedback`, and then the `result`."""
 
     def __init__(self, client: "Client", name: str, goal: Any) -> None:
         self.result: Any = None
@@ -85,8 +85,9 @@ class Job:
 
 
 class Client:
-    """Leaving its `with` block, on Ctrl-C too, cancels the goals that are still running.
+    """Sends goals to the nodes in `namespace`.
 
+    Leaving its `with` block, on Ctrl-C too, cancels the goals that are still running.
     `timeout` is how long a node may be absent or silent. Times in `targets` count from when the
     goal arrives, unless they come as a stamped message. `options` are fields of PlanOptions.
     """
@@ -108,18 +109,20 @@ class Client:
         self._speed_limit: Any = None
 
     def plan_tour(self, targets: Targets, agent: Agent | None = None, **options: Any) -> Job:
-        """The result's `tour` is what `follow_tour` takes."""
+        """Plan without moving. The result's `tour` is what `follow_tour` takes."""
         goal = PlanTour.Goal(targets=_as_message(targets), options=_options(options))
         if agent is not None:
             goal.agent = agent_message(agent)
         return self.send(goal)
 
     def follow_tour(self, tour: msg.Tour) -> Job:
+        """Have the robot drive a planned tour, with no replanning."""
         return self.send(FollowTour.Goal(tour=tour))
 
     def run_mission(
         self, targets: Targets = (), live: bool = False, linger: float = 0.0, **options: Any
     ) -> Job:
+        """Plan, drive and replan. `live` also takes the targets that perception reports."""
         goal = RunMission.Goal(targets=_as_message(targets), options=_options(options))
         goal.live, goal.linger = live, float(linger)
         return self.send(goal)
@@ -185,6 +188,7 @@ class Client:
         return bool(condition())
 
     def close(self) -> None:
+        """Cancel the goals that are still running, and leave the ROS graph."""
         running = [job for job in self._jobs if job.result is None]
         for job in running:
             job.cancel()
