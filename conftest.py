@@ -20,6 +20,33 @@ settings.register_profile(
 )
 settings.load_profile("irg")
 
+# `make test` deals whole files out to several processes, so the long ones must not come last.
+# Those that wait for nodes alternate with those that compute.
+SLOWEST_FILES = (
+    "test_record_and_replay.py",
+    "test_baselines.py",
+    "test_launch.py",
+    "test_mission_node.py",
+    "test_docs.py",
+    "test_moveit.py",
+    "test_agents_end_to_end.py",
+    "test_tracker_node.py",
+    "test_paper_planners.py",
+    "test_arm_executor.py",
+    "test_sweep_agents.py",
+    "test_planner_node.py",
+    "test_bench.py",
+    "test_released_replay.py",
+    "test_live_missions.py",
+    "test_page.py",
+    "test_mission.py",
+)
+
+
+def pytest_collection_modifyitems(items):
+    ranks = {name: rank for rank, name in enumerate(SLOWEST_FILES)}
+    items.sort(key=lambda item: ranks.get(item.path.name, len(ranks)))
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -11,6 +11,7 @@ import pytest
 from irg_planner.evaluation.judge import judge
 from irg_planner.evaluation.planned import planned_path
 from irg_planner.io import read_scenario, read_tour
+from irg_planner.planners import preparation
 
 QUICK = ("--iterations", 2, "--workers", 1)
 
@@ -104,3 +105,16 @@ def test_text_beyond_the_terminals_code_page_is_escaped():
     command = [sys.executable, "-m", "irg_planner", "generate", "linear", "-o", "\u8eca.json"]
     printed = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
     assert printed.endswith(rb"to \u8eca.json" + b"\n")
+
+
+def test_prepare_takes_only_the_agents_that_are_named_or_in_a_scenario(irg, monkeypatch):
+    def motions(*options):
+        parts = []
+        monkeypatch.setattr(preparation, "prepare_parts", lambda given, _: parts.extend(given))
+        irg("prepare", *options)
+        return {part.motion.__name__ for part in parts}
+
+    assert motions("--scenario", "s.yaml") == {"PointMotion"}
+    assert motions("--scenario", "s.yaml", "--agent", "arm") == {"PointMotion", "ArmMotion"}
+    assert motions() > motions("--agent", "point") > {"PointMotion"}
+    assert "absent.yaml" in irg("prepare", "--scenario", "absent.yaml", code=2)
