@@ -14,8 +14,8 @@ PAGE = ROOT / "docs" / "api.md"
 MODULES = ("irg_planner", "irg_planner.io", "irg_planner.ros.client")
 INTRODUCTION = """# API reference
 
-These names [stay stable](python-api.md#what-stays-stable). [Python API](python-api.md) shows them in
-use. `make api` writes this page from their docstrings, so edit those."""
+These names [stay stable](python-api.md#what-stays-stable). [Python API](python-api.md) shows them
+in use. `make api` writes this page from their docstrings, so edit those."""
 
 Definition = ast.FunctionDef | ast.ClassDef
 

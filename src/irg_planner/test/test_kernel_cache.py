@@ -15,7 +15,7 @@ def twice(value):
 print(twice(__import__(sys.argv[1]).VALUE), sum(twice.stats.cache_hits.values()))
 """
 AGENT = "import collections\nLimits = collections.namedtuple('Limits', 'a')\nVALUE = Limits({})"
-# The kernel's file names none of the agent's, and the edited one is two imports away from its class.
+# The kernel's file imports none of the agent's, and the edited one is two imports further.
 OUTSIDE_AGENT = {
     "gantry/__init__.py": "",
     "gantry/prices.py": "PER_METRE = 2.0",
