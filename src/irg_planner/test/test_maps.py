@@ -176,6 +176,16 @@ def test_a_tour_file_keeps_the_rows_of_a_leg(leg):
         tour_from_dict(data)
 
 
+def test_no_output_replaces_a_file_of_the_map(irg):
+    write_map(ROOM, "room.yaml")
+    scenario = dataclasses.replace(SCENARIO, map=read_map("room.yaml", 0.25))
+    with pytest.raises(InputError, match="a file of the scenario's map"):
+        write_scenario(scenario, "room.yaml")
+    write_scenario(scenario, "room.json")
+    assert "also an input" in irg("plan", "room.json", "-o", "t.json", "--plot", "room.png", code=2)
+    assert read_scenario("room.json") == SCENARIO
+
+
 def test_import_takes_a_map_and_bodies_and_doubts_their_frames(irg):
     write_map(ROOM, "room.yaml")
     Path("t.csv").write_text("id,x,y,keep clear (cm)\na,0,2,40\nb,40,2,\n")

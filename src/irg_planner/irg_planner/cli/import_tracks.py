@@ -137,7 +137,7 @@ def import_tracks(
     given = {name: value for name, value in fields.items() if value is not None}
     request = Request(origin=None if origin is None else vector("--origin", origin, 2), **options)
     chosen = _agent(agent, agent_from, given, request.notes)
-    check_outputs([output], [tracks_path, *filter(None, [request.map])])
+    check_outputs([output], [tracks_path])
     scenario = import_scenario(tracks_path, chosen, request, **keys)
     write_scenario(scenario, output)
     for line in summarise(scenario.targets, request):

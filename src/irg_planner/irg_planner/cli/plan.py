@@ -61,10 +61,11 @@ def plan(
 ) -> None:
     """Plan a tour. Ctrl-C writes the best one so far."""
     from irg_planner.io import read_scenario, read_tour, write_tour
+    from irg_planner.io.maps.files import files_of
 
     scenario = read_scenario(scenario_path)
     earlier = None if warm_start is None else read_tour(warm_start)
-    check_outputs([output, plot], [scenario_path])
+    check_outputs([output, plot], [scenario_path, *files_of(scenario.map)])
     if plot is not None:
         from irg_planner.evaluation.plot import check_plot_name, plot_tour
 

@@ -21,11 +21,12 @@ def plot(scenario_path: str, tour_path: str, output: str | None) -> None:
     from irg_planner import InvalidTour, check_tour
     from irg_planner.evaluation.plot import check_plot_name, plot_tour
     from irg_planner.io import read_scenario, read_tour
+    from irg_planner.io.maps.files import files_of
 
     scenario, tour = read_scenario(scenario_path), read_tour(tour_path)
     output = output or str(Path(tour_path).with_suffix(".html"))
     check_plot_name(output)
-    check_outputs([output], [scenario_path, tour_path])
+    check_outputs([output], [scenario_path, tour_path, *files_of(scenario.map)])
     try:
         check_tour(scenario, tour)
     except InvalidTour as error:

@@ -14,6 +14,7 @@ from irg_planner.io.agent_section import agent_from_dict as agent_from_dict
 from irg_planner.io.agent_section import agent_to_dict as agent_to_dict
 from irg_planner.io.agent_section import plain
 from irg_planner.io.document import read_document, write_document
+from irg_planner.io.maps.files import files_of
 from irg_planner.io.maps.reference import filed, map_from_dict, map_to_dict
 from irg_planner.io.messages import PathLike, naming
 from irg_planner.io.schema import Id, Numbers, Rows, Section, parse, require_format
@@ -77,6 +78,8 @@ def write_scenario(scenario: Scenario, path: PathLike) -> None:
     folder = _folder_of(path)
     if scenario.map is not None:
         atomic.check_writable(path)
+        if os.path.realpath(path) in map(os.path.realpath, files_of(scenario.map)):
+            raise InputError(f"cannot write {path}: it is a file of the scenario's map")
         scenario = dataclasses.replace(scenario, map=filed(scenario.map, folder))
     with bulk_allocation():
         write_document(scenario_to_dict(scenario, folder), path)

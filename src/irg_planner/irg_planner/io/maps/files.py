@@ -3,6 +3,7 @@
 import os
 import stat
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -70,6 +71,17 @@ def read_grid(path: PathLike, is_mask: bool = False) -> Grid:
             doubts += _unexplored_warnings(description, grey, cells)
         found = file.parent.resolve() / file.name
         return Grid(cells[::-1], description.resolution, (x, y), str(found), doubts)
+
+
+def files_of(floor: FloorMap | None) -> list[str]:
+    """The YAML file and the image that a map came from, which no output may replace."""
+    if floor is None or floor.file is None:
+        return []
+    with suppress(InputError, OSError):
+        file = _plain_file(Path(floor.file))
+        image = parse(_Description, read_document(file), open_ended=True).image
+        return [floor.file, str(file.parent / image)]
+    return [floor.file]
 
 
 def write_map(floor: FloorMap, path: PathLike) -> None:

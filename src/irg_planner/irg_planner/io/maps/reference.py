@@ -9,13 +9,13 @@ from typing import Any
 from irg_planner.io.maps.files import read_grid, read_map, write_map
 from irg_planner.io.maps.grid import floor_map
 from irg_planner.io.messages import naming
-from irg_planner.io.schema import Section, parse
+from irg_planner.io.schema import Id, Section, parse
 from irg_planner.model import FloorMap, InputError
 from irg_planner.model.validation import non_negative
 
 
 class _Map(Section):
-    file: str
+    file: Id
     clearance: float
     may_leave_wall: bool = False
 
