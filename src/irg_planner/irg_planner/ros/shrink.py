@@ -1,6 +1,7 @@
 """Makes discs smaller and limits lower for planning, so that a real robot keeps up."""
 
 import dataclasses
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -10,6 +11,8 @@ from irg_planner.model.validation import non_negative
 from irg_planner.ros.settings import setting
 
 _LEAST_RING = 0.1  # metres between keep_clear and the radius, which margins leave to the planner
+_FIRST_MOMENTS = (0.0, 0.5, 1.0)  # seconds before a robot can have stepped aside
+_BRAKING = 0.08  # metres
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,10 @@ class Shrink:
 def shrunk(scenario: Scenario, shrink: Shrink, margins: Mapping[str, float]) -> Scenario:
     """Take `shrink` off every radius, and then as much of each target's margin as is left.
 
-    Bodies grow by the same, as far as that leaves room to meet them.
+    Bodies grow by the same, as far as that leaves room to meet them, and the start outside.
     """
-    targets = [_shrunk(target, shrink, margins.get(target.id, 0.0)) for target in scenario.targets]
     agent = with_reserve(scenario.agent, shrink)
+    targets = [_shrunk(t, shrink, margins.get(t.id, 0.0), agent.start) for t in scenario.targets]
     return dataclasses.replace(scenario, agent=agent, targets=targets)
 
 
@@ -54,19 +57,26 @@ def with_reserve(agent: Agent, shrink: Shrink) -> Agent:
     return dataclasses.replace(agent, **limits) if limits else agent
 
 
-def _shrunk(target: Target, shrink: Shrink, margin: float) -> Target:
+def _shrunk(target: Target, shrink: Shrink, margin: float, start: tuple[float, ...]) -> Target:
     require_room(target, shrink)
     margin = non_negative(f"target {target.id!r}: margin", margin)
     if not shrink.total + margin:
         return target
     radius = max(target.radius - shrink.total, 0.0)
-    growth = shrink.total + margin if target.keep_clear else 0.0
+    growth = min(shrink.total + margin, _room_to_grow(target, start)) if target.keep_clear else 0.0
     if 0 < target.keep_clear <= radius:
         spare = max(radius - target.keep_clear - _LEAST_RING, 0.0)
         growth = min(growth, spare, max(shrink.total, spare / 2))
         margin = min(margin, spare - growth)
     radius = max(target.radius - (shrink.total + margin), 0.0)
     return dataclasses.replace(target, radius=radius, keep_clear=target.keep_clear + growth)
+
+
+def _room_to_grow(body: Target, start: tuple[float, ...]) -> float:
+    if body.track.span[0] > _FIRST_MOMENTS[-1]:
+        return math.inf
+    nearest = min(math.dist(start[:2], place[:2]) for place in body.track.position(_FIRST_MOMENTS))
+    return max(nearest - body.keep_clear - _BRAKING, 0.0)
 
 
 def require_room(target: Target, shrink: Shrink) -> None:
