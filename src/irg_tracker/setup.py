@@ -34,7 +34,10 @@ setup(
         "console_scripts": [
             f"{name} = irg_tracker.{module}:main" for name, module in PROGRAMS.items()
         ],
-        "irg.simulators": ["point = irg_tracker.turtlebot.simulation:simulate_tour"],
+        "irg.simulators": [
+            f"{agent} = irg_tracker.turtlebot.simulation:simulate_tour"
+            for agent in ("point", "diff_drive")
+        ],
     },
     zip_safe=False,
 )

@@ -78,10 +78,10 @@ def all_outcomes(stamped: StampedTour, settled: list[Outcome]) -> list[Outcome]:
     return visited + [Outcome(s.target, Status.SKIPPED, s.reason) for s in stamped.tour.skipped]
 
 
-def require_well_formed(stamped: StampedTour, agent_type: str) -> None:
+def require_well_formed(stamped: StampedTour, agent_type: str, *others: str) -> None:
     """Check a tour's structure. Whether the robot can meet it is for its follower to say."""
     agent, tour = stamped.scenario.agent, stamped.tour
-    if agent.type != agent_type:
+    if agent.type not in (agent_type, *others):
         raise InputError(f"tour.agent.type is {agent.type}, but this robot is a {agent_type} agent")
     unvisited = {target.id for target in stamped.scenario.targets}
     for visit in tour.visits:

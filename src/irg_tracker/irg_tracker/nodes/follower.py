@@ -57,6 +57,7 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
     """Call `open` at the end of the subclass's constructor. Any hook may raise `Fault`."""
 
     agent_type: ClassVar[str]
+    other_agent_types: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def measure(self) -> Measurement | None:
@@ -110,6 +111,11 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
         """What is amiss but does not keep the robot from moving."""
         return []
 
+    @property
+    def successor(self) -> Run | None:
+        """The tour that awaits its handover."""
+        return None if self._queued is None else self._queued.execution
+
     def open(self) -> None:
         self.follower = self.declare_settings(FollowerSettings)
         self._running: _Job[Run] | None = None
@@ -135,7 +141,7 @@ class FollowerNode(IrgNode, ABC, Generic[Run]):
     def _on_goal(self, goal: Goal) -> None:
         stamped = tour_from_message(goal.request.tour)
         require_frame("tour", stamped.frame, self.follower.frame_id)
-        require_well_formed(stamped, self.agent_type)
+        require_well_formed(stamped, self.agent_type, *self.other_agent_types)
         after = self._running if goal.request.handover else None
         execution = self.admit(goal.request, stamped, after.execution if after else None)
         job = _Job(goal, stamped, execution)

@@ -11,10 +11,12 @@ from irg_planner.ros.conversions import header_message, pose_message
 from irg_planner.ros.node import IrgNode, run_node
 from irg_planner.ros.settings import setting
 from irg_tracker.nodes.messages import quaternion_of
+from irg_tracker.nodes.simulated_world import WorldTopics
 from irg_tracker.nodes.simulation import Simulation
 from irg_tracker.nodes.velocity import VelocitySettings
 from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
+from irg_tracker.turtlebot.world import WorldSettings, world_of
 
 _PERIOD = 0.05
 _LONGEST_STEP = 1.0
@@ -24,13 +26,16 @@ _LONGEST_STEP = 1.0
 class SimulatedBaseSettings:
     frame_id: str = setting("odom", "The frame of the poses.")
     base: BaseSettings = BaseSettings()
+    world: WorldSettings = WorldSettings()
 
 
 class SimulatedBaseNode(IrgNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("irg_simulated_base", **options)
         self._settings = self.declare_settings(SimulatedBaseSettings)
-        self._base = SimulatedBase(self._settings.base)
+        world = world_of(self._settings.world, self._settings.base.seed)
+        self._base = SimulatedBase(self._settings.base, world=world)
+        self._senses = WorldTopics(self, self._base, world)
         self._stamp: int | None = None
         kind = self.declare_settings(VelocitySettings).message_type
         self.create_subscription(kind, "cmd_vel", self._on_command, qos_profile_sensor_data)
@@ -47,6 +52,7 @@ class SimulatedBaseNode(IrgNode):
         seconds = _PERIOD if self._stamp is None else (stamp - self._stamp) / 1e9
         base.advance(min(max(seconds, 0.0), _LONGEST_STEP))
         self._stamp = stamp
+        self._senses.publish(stamp)
         for sample in base.delivered:
             measured = max(stamp - round((base.time - sample.time) * 1e9), 0)
             odometry = Odometry(header=header_message(measured, frame), child_frame_id="base_link")

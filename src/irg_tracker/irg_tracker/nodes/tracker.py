@@ -6,28 +6,33 @@ from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import GridCells
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
 from irg_planner.model.validation import non_negative
-from irg_planner.ros.conversions import header_message
+from irg_planner.ros.conversions import header_message, point_message
 from irg_planner.ros.faults import Fault
-from irg_planner.ros.node import run_node
+from irg_planner.ros.node import LATCHED, run_node
 from irg_planner.ros.settings import setting
 from irg_tracker.execution import ExpectedVisit, Measurement
 from irg_tracker.nodes.base_monitor import BaseMonitor
 from irg_tracker.nodes.follower import FollowerNode, FollowerSettings
 from irg_tracker.nodes.messages import quaternion_of
 from irg_tracker.nodes.pose_source import PoseSettings, PoseSource
+from irg_tracker.nodes.scan_source import ScanSource
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.nodes.velocity import VelocitySettings
-from irg_tracker.turtlebot.drive import Drive
+from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
+from irg_tracker.turtlebot.lidar.memory import CELL
 from irg_tracker.turtlebot.pilot import Pilot
-from irg_tracker.turtlebot.settings import DriveSettings
+from irg_tracker.turtlebot.settings import AGENT_TYPES, DriveSettings
+from irg_tracker.turtlebot.smooth.reference import load_agents
 
 _STOP_REPEATS = 5  # The base subscribes best effort, so a single stop could be lost.
 _WARNING_PERIOD = 1.0
+_OBSTACLE_PERIOD = 0.5
 
 
 @dataclass(frozen=True)
@@ -36,20 +41,28 @@ class MonitorSettings:
 
 
 class TrackerNode(FollowerNode[Drive]):
-    agent_type = "point"
+    agent_type, other_agent_types = AGENT_TYPES[0], AGENT_TYPES[1:]
 
     def __init__(self, **options: Any) -> None:
         super().__init__("irg_tracker", **options)
         settings = self.declare_settings(DriveSettings)
         bounds_from_message(settings.bounds)
+        if STEERINGS[settings.agent.type].is_timed:
+            load_agents()
         self._pose_settings = poses = self.declare_settings(PoseSettings)
         self._pilot = Pilot(settings, poses.wheel_mismatch if poses.pose_source == "odom" else 0.0)
         frame = self.declare_settings(FollowerSettings).frame_id
         self._poses = PoseSource(self, self._pose_settings, frame)
         self._base = BaseMonitor(self, self.on_fault)
         self._expects_base = self.declare_settings(MonitorSettings).monitor_base
-        self._command_type = self.declare_settings(VelocitySettings).message_type
-        self._commands = self.create_publisher(self._command_type, "cmd_vel", 1)
+        self._scans = ScanSource(self, settings.scan, poses.base_frame, self._pilot.lookout)
+        self._expects_scans = self._expects_base and settings.scan.mode == "auto"
+        self._obstacles = self.create_publisher(GridCells, "obstacles", LATCHED)
+        self._obstacles_told = -math.inf
+        self._hear_collision_monitor()
+        velocity = self.declare_settings(VelocitySettings)
+        self._command_type = velocity.message_type
+        self._commands = self.create_publisher(self._command_type, velocity.cmd_vel_topic, 1)
         self._stops_left = 0
         self._driving: Drive | None = None
         self._warnings_logged = 0
@@ -65,7 +78,32 @@ class TrackerNode(FollowerNode[Drive]):
         self._pilot.observe(self.now(), reading)
         (time, pose), doubt = self._pilot.predictor.measured, self._pilot.position_doubt
         turn = quaternion_of(pose.yaw)
-        return Measurement(max(time, 0.0), pose[:2], pose[:2], turn, position_doubt=doubt)
+        if self._driving is None:
+            self._pilot.look_around(self.now())
+        self._tell_obstacles()
+        configuration = self._pilot.configuration(pose)
+        return Measurement(max(time, 0.0), configuration, pose[:2], turn, position_doubt=doubt)
+
+    def _tell_obstacles(self) -> None:
+        lookout, now = self._pilot.lookout, self.now()
+        if lookout.is_in_use and abs(now - self._obstacles_told) >= _OBSTACLE_PERIOD:
+            self._obstacles_told = now
+            cells = [point_message((each.real, each.imag)) for each in lookout.memory.staying]
+            header = header_message(self.now_ns(), self.follower.frame_id)
+            self._obstacles.publish(
+                GridCells(header=header, cell_width=CELL, cell_height=CELL, cells=cells)
+            )
+
+    def _hear_collision_monitor(self) -> None:
+        try:
+            from nav2_msgs.msg import CollisionMonitorState
+        except ImportError:
+            return
+
+        def on_state(message: Any) -> None:
+            self._pilot.is_overridden = message.action_type != CollisionMonitorState.DO_NOTHING
+
+        subscribe_to_any(self, CollisionMonitorState, "collision_monitor_state", on_state)
 
     def _on_speed_limit(self, message: Float64) -> None:
         if math.isnan(message.data):
@@ -77,6 +115,8 @@ class TrackerNode(FollowerNode[Drive]):
         self._base.require_free()
         self._require_listener()
         self._poses.fresh_pose("NOT_READY" if self._poses.pose is None else "STALE_STATE")
+        if self._pilot.lookout.is_stale(self.now()):
+            raise self._pilot.lookout.no_scan(self.now())
 
     def _require_listener(self) -> None:
         if self._commands.get_subscription_count():
@@ -112,14 +152,17 @@ class TrackerNode(FollowerNode[Drive]):
         assert self._poses.reading is not None
         self._stops_left, self._driving, was_blind = 0, execution, execution.phase == "blind"
         try:
-            self._send(self._pilot.step(execution, now, self._poses.reading))
+            self._send(self._pilot.step(execution, now, self._poses.reading, self.successor))
         except Fault:
             self._poses.fresh_pose("STALE_STATE")  # It knows the topic, and what is wrong there.
             raise
         if execution.phase == "blind" and not was_blind:
-            self.get_logger().warning("Stopped, until the pose is back")
+            self.get_logger().warning(f"Stopped, until the {self._missing(now)} is back")
         elif was_blind and execution.phase != "blind":
-            self.get_logger().info("The pose is back")
+            self.get_logger().info("Driving on")
+
+    def _missing(self, now: float) -> str:
+        return "scan" if self._pilot.lookout.is_stale(now) else "pose"
 
     def takes_over(self, queued: Drive, stamp: float, now: float) -> bool:
         return now >= stamp and not (self._driving and self._driving.is_concluding(stamp))
@@ -145,14 +188,18 @@ class TrackerNode(FollowerNode[Drive]):
         self, execution: Drive | None, earliest: float
     ) -> tuple[float, dict[str, Any]]:
         now, reading = self.now(), self._poses.fresh_reading("STALE_STATE")
-        time = earliest if execution is None else execution.clear_of_dwells(earliest)
+        time = earliest if execution is None else execution.handover_time(earliest)
         pose, velocity = self._pilot.predict_motion(execution, now, reading, time)
-        x, y, heading = map(float, pose)
-        fields = {"configuration": [x, y], "heading": [heading], "speed": float(velocity.linear)}
-        return time, fields
+        return time, {
+            "configuration": list(self._pilot.configuration(pose)),
+            "heading": [float(pose.yaw)],
+            "speed": float(velocity.linear),
+        }
 
     def warnings(self) -> list[str]:
         base = self._base.warnings() if self._expects_base else []
+        if self._expects_scans and not self._pilot.lookout.is_in_use:
+            base.append("nothing has arrived on scan, so the robot does not see what is in its way")
         return self._poses.warnings() + base + self._pilot.warnings()
 
     def _log_warnings(self) -> None:

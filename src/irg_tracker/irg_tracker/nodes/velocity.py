@@ -15,6 +15,7 @@ class VelocitySettings:
         "auto is Twist on Humble and Iron, and TwistStamped later.",
         choices=("auto", "Twist", "TwistStamped"),
     )
+    cmd_vel_topic: str = setting("cmd_vel", "Where the commands go.")
 
     @property
     def message_type(self) -> type:

@@ -9,10 +9,13 @@ from irg_planner.model import InputError
 from irg_planner.model.validation import vector
 from irg_planner.ros.settings import setting
 from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL, Pose, Velocity, clamped, wrapped
+from irg_tracker.turtlebot.lidar.scan import Scan
 from irg_tracker.turtlebot.prediction import Reading
 from irg_tracker.turtlebot.simulated_link import SimulatedLink
+from irg_tracker.turtlebot.world import World
 
 _SUBSTEP = 0.025
+_SCAN_PERIOD = 0.1
 # The estimate's error wanders as a localisation filter's does: slowly at rest, faster on the move.
 _ERROR_SECONDS = 60.0
 _ERROR_METRES = 3.0
@@ -48,8 +51,10 @@ class OdometrySample(NamedTuple):
 
 
 class SimulatedBase:
-    def __init__(self, settings: BaseSettings, now: float = 0.0) -> None:
-        self.time = now
+    def __init__(
+        self, settings: BaseSettings, now: float = 0.0, world: World | None = None
+    ) -> None:
+        self.time, self.world = now, world
         self.pose = Pose(*vector("parameter base.start", settings.start, 3))
         self.velocity = STILL
         self._bias = vector("parameter base.position_bias", settings.position_bias, 2)
@@ -58,12 +63,15 @@ class SimulatedBase:
             raise InputError("parameter base.dropouts must hold pairs of a time and a length")
         self.delivered: list[OdometrySample] = []
         """What came out of the link in the last `advance`."""
+        self.delivered_scans: list[Scan] = []
+        self._scanned = -math.inf
         self._reading: Reading | None = None
         self._reckoned = self.pose
         delay, jitter = settings.link_delay, settings.link_jitter
         chance = random.Random(settings.seed + 1)
         self._commands = SimulatedLink[Velocity](settings.latency + delay, jitter, chance)
         self._samples = SimulatedLink[OdometrySample](delay, jitter, chance)
+        self._scans = SimulatedLink[Scan](delay, jitter, chance)
         self._first_command = math.inf
         self._command, self._commanded = STILL, -math.inf
         self._random = random.Random(settings.seed)
@@ -78,11 +86,21 @@ class SimulatedBase:
         before, steps = self.pose, max(round(seconds / _SUBSTEP), 1)
         for _ in range(steps):
             self._move(seconds / steps)
+        if self.world is not None and not self.world.is_empty:
+            self._sense(self.world, before, seconds)
         distance = self.pose.distance_to(before.x, before.y)
         kept = math.exp(-seconds / _ERROR_SECONDS - distance / _ERROR_METRES)
         fresh = math.sqrt(1 - kept * kept)
         self._wander = [kept * old + fresh * self._random.gauss(0, 1) for old in self._wander]
         self._report()
+
+    def _sense(self, world: World, before: Pose, seconds: float) -> None:
+        self.pose = world.advance(self.time, seconds, before, self.pose)
+        if self.time - self._scanned >= _SCAN_PERIOD - _SUBSTEP:
+            self._scanned = self.time
+            self._scans.send(self.time, world.scan(self.time, self.pose))
+        arrivals = self._scans.arrivals(self.time)
+        self.delivered_scans = [scan._replace(arrived=self.time) for scan in arrivals]
 
     def _report(self) -> None:
         since, dropouts = self.time - self._first_command, self._settings.dropouts

@@ -11,8 +11,14 @@ from irg_tracker.turtlebot.evidence import DwellEvidence, Evidence, Stretch
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
+from irg_tracker.turtlebot.smooth.steering import TrajectorySteering
 from irg_tracker.turtlebot.steering import ON_TIME, Steering
+from irg_tracker.turtlebot.waypoint_steering import WaypointSteering
 
+STEERINGS: dict[str, type[WaypointSteering | TrajectorySteering]] = {
+    "point": WaypointSteering,
+    "diff_drive": TrajectorySteering,
+}
 _ODOMETER_STEP = 0.05  # metres; shorter steps would add up the estimate's jitter
 _ROUNDING = 1e-3  # seconds
 
@@ -30,7 +36,8 @@ class Drive:
         settings: DriveSettings,
         patience: float = 0.0,
     ) -> None:
-        self.steering = Steering(stamped, waypoints, settings)
+        kind = STEERINGS[stamped.scenario.agent.type]
+        self.steering: Steering = kind(stamped, waypoints, settings)
         self.controller = self.steering.controller
         self.max_speed = self.controller.max_speed = settings.speed_for(stamped.scenario.agent)
         self.patience = patience
@@ -54,8 +61,21 @@ class Drive:
         """Whether a visit that was to be over by `handover` still goes on, or awaits its poses."""
         goal = self.controller.waypoint
         if goal is not None and self.steering.began is not None:
-            return goal.time + self._dwell(goal) <= handover + _ROUNDING
+            return goal.time + self.steering.dwell_at(goal) <= handover + _ROUNDING
         return bool(self._unsettled) and self._unsettled[0].left is not None
+
+    def leading(self, successor: "Drive | None", time: float) -> "Drive":
+        """The tour that a command which acts at `time` belongs to.
+
+        A trajectory takes the wheel at its stamp, while this tour may still await its last poses.
+        """
+        if successor is None or not successor.steering.is_timed or time < successor._epoch:
+            return self
+        goal, began = self.controller.waypoint, self.steering.began
+        is_dwelling = (
+            goal is not None and began is not None and time < began + self.steering.dwell_at(goal)
+        )
+        return self if is_dwelling and self.is_concluding(successor._epoch) else successor
 
     def step(
         self,
@@ -65,8 +85,12 @@ class Drive:
         ahead: TimedPose | None = None,
         measured_at: float | None = None,
         doubt: float = 0.0,
+        steering: Steering | None = None,
     ) -> Velocity:
-        """`pose` is the measured one. Without the last three, the link and the pose are perfect."""
+        """`pose` is the measured one. Without the next three, the link and the pose are perfect.
+
+        `steering` is that of the next tour, once it has begun.
+        """
         measured = TimedPose(now if measured_at is None else measured_at, pose)
         ahead = ahead or measured
         stretch = Stretch(self._previous or measured, measured, max(doubt, self._least_doubt))
@@ -76,9 +100,10 @@ class Drive:
             self._unsettled.popleft()
             self.outcomes.append(outcome)
         self._count_distance(now, pose)
-        velocity, controller = self.steering.command(ahead, moving), self.controller
-        is_early = now < self._epoch and self.steering.phase != "waiting"
-        self.phase = "approaching" if is_early else self.steering.phase
+        steering = steering or self.steering
+        velocity, controller = steering.command(ahead, moving), self.controller
+        is_early = now < self._epoch and steering.phase not in ("waiting", "blocked")
+        self.phase = "approaching" if is_early else steering.phase
         points = controller.waypoints[controller.index : controller.index + 2]
         self.next_target = next((point.target for point in points if point.target), "")
         self.delay = self.steering.delay(now, ahead)
@@ -121,7 +146,7 @@ class Drive:
             is_inside = self.steering.depth(name, TimedPose(began, ahead.pose)) >= 0
             began = began if is_inside and began <= goal.deadline + _ROUNDING else None
         if began is not None:
-            self._just_made.append(ExpectedVisit(name, began, began + self._dwell(goal)))
+            self._just_made.append(ExpectedVisit(name, began, began + self.steering.dwell_at(goal)))
 
     def expected_visits(self) -> Iterator[ExpectedVisit]:
         """Those that the last step concluded, and those to come that the robot can still make."""
@@ -130,7 +155,7 @@ class Drive:
         for later in range(index, len(waypoints)):
             goal = waypoints[later]
             begins = max(goal.time + (self.delay if later == index else 0.0), free)
-            free = begins + self._dwell(goal)
+            free = begins + self.steering.dwell_at(goal)
             if goal.target is not None and begins <= goal.deadline + ON_TIME:
                 yield ExpectedVisit(goal.target, begins, free)
 
@@ -142,8 +167,9 @@ class Drive:
             time = max(time, visit.ends)
         return time
 
-    def _dwell(self, goal: Waypoint) -> float:
-        return 0.0 if goal.target is None else self.steering.targets[goal.target].dwell
+    def handover_time(self, earliest: float) -> float:
+        """The first time from `earliest` on at which a new tour should begin."""
+        return self.clear_of_dwells(self.steering.handover_time(earliest))
 
     def _count_distance(self, now: float, pose: Pose) -> None:
         if self._counted is None or now < self._epoch:

@@ -4,12 +4,23 @@ import math
 from typing import NamedTuple
 
 HALF_TRACK = 0.1165  # metres from the TurtleBot 4's centre to a wheel
+BODY_RADIUS = 0.17  # metres
 
 
 class Pose(NamedTuple):
     x: float
     y: float
     yaw: float
+
+    @property
+    def place(self) -> complex:
+        """The position, as a complex number."""
+        return complex(self.x, self.y)
+
+    @property
+    def direction(self) -> complex:
+        """The heading, as a complex number of length 1."""
+        return complex(math.cos(self.yaw), math.sin(self.yaw))
 
     def distance_to(self, x: float, y: float) -> float:
         return math.hypot(x - self.x, y - self.y)
@@ -37,9 +48,14 @@ class Velocity(NamedTuple):
     linear: float = 0.0
     angular: float = 0.0
 
+    @property
+    def wheel_speed(self) -> float:
+        """That of the faster wheel."""
+        return abs(self.linear) + HALF_TRACK * abs(self.angular)
+
     def within(self, wheel_speed: float) -> "Velocity":
         """Slowed along the same arc until neither wheel is faster than `wheel_speed`."""
-        fastest = abs(self.linear) + HALF_TRACK * abs(self.angular)
+        fastest = self.wheel_speed
         scale = wheel_speed / fastest if fastest > wheel_speed else 1.0
         return Velocity(self.linear * scale, self.angular * scale)
 

@@ -5,11 +5,11 @@ import math
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.drift import OdometryDrift
-from irg_tracker.turtlebot.drive import Drive
-from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity
+from irg_tracker.turtlebot.drive import STEERINGS, Drive
+from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, clamped
+from irg_tracker.turtlebot.lidar.lookout import Lookout
 from irg_tracker.turtlebot.prediction import PosePredictor, Reading, TimedPose
 from irg_tracker.turtlebot.progress import ProgressWatch, SpeedWatch
-from irg_tracker.turtlebot.route import waypoints_of
 from irg_tracker.turtlebot.settings import DriveSettings
 
 _MOVING = 0.02  # m/s
@@ -29,9 +29,14 @@ class Pilot:
         self.velocity = STILL
         self.speed_limit = math.inf
         """A limit on the forward speed, which may change at any time."""
+        self.is_overridden = False
+        """Whether a collision monitor is slowing the base down, which is no lack of progress."""
         gains = settings.controller
         self.predictor = PosePredictor(gains.acceleration, gains.latency)
+        self.lookout = Lookout(settings)
+        """Give it the lidar's scans."""
         self._settings = settings
+        self._own_steering = STEERINGS[settings.agent.type]
         self._drift = OdometryDrift(wheel_mismatch)
         self._progress = ProgressWatch(settings.progress_timeout)
         self._speed = SpeedWatch(settings.agent.max_speed)
@@ -50,8 +55,20 @@ class Pilot:
         self._drift.update(self.predictor.measured)
         return reading
 
+    def look_around(self, now: float) -> None:
+        """Call this between tours, so that what stands and what moves is known when one begins."""
+        if not self._is_lost(now):
+            self.lookout.update(now, self.predictor, None)
+
+    def configuration(self, pose: Pose) -> tuple[float, ...]:
+        """The pose as the agent that missions plan for has it."""
+        return tuple(map(float, pose if self._own_steering.is_timed else pose[:2]))
+
     def is_blind(self, now: float) -> bool:
-        """Whether the latest pose is too old to drive by."""
+        """Whether the latest pose or scan is too old to drive by."""
+        return self._is_lost(now) or self.lookout.is_stale(now)
+
+    def _is_lost(self, now: float) -> bool:
         reading = self.predictor.reading
         return reading is None or abs(now - reading.arrived) > self._settings.pose_timeout
 
@@ -66,22 +83,39 @@ class Pilot:
         """`after` is driven until the tour's stamp. Raises `Fault` if the tour cannot be met."""
         begins = now if after is None else max(now, stamped.start_time)
         there = self.predict(after, now, pose, begins)
-        waypoints = waypoints_of(stamped, begins, there, self._settings)
+        route = STEERINGS[stamped.scenario.agent.type].route
+        waypoints = route(stamped, begins, there, self._settings)
         return Drive(stamped, waypoints, self._settings, patience)
 
-    def step(self, drive: Drive, now: float, pose: Pose | Reading) -> Velocity:
-        """The command for now. Raises `Fault` if the earlier ones had no effect."""
+    def step(
+        self, drive: Drive, now: float, pose: Pose | Reading, successor: Drive | None = None
+    ) -> Velocity:
+        """The command for now. Raises `Fault` if the earlier ones had no effect.
+
+        `successor` is the tour that awaits its handover.
+        """
         reading = self.observe(now, pose)
         ahead, measured = self.predictor.predict(now), self.predictor.measured
-        drive.controller.max_speed = min(drive.max_speed, self.speed_limit)
+        leading = drive.leading(successor, ahead.time)
+        leading.controller.max_speed = min(leading.max_speed, self.speed_limit)
         if self.is_blind(now):
             return self._wait_for_pose(drive, now, reading, ahead)
         self._require_in_place(ahead.pose)
+        if self.is_overridden:
+            self._progress.reset()
+            self._speed.interrupt()
         self._progress.check(now, measured.pose, self.velocity)
         self._speed.check(measured, self.velocity, self.predictor.lag)
         seconds = _PREDICTION_STEP if self._stepped is None else now - self._stepped
         moving = self.velocity.linear > _MOVING
-        wanted = drive.step(now, measured.pose, moving, ahead, measured.time, self.position_doubt)
+        steering, doubt = leading.steering, self.position_doubt
+        self.lookout.update(now, self.predictor, steering)
+        steering.clear_speed = self.lookout.clearway.top_speed(self._settings)
+        steering.shift = self.lookout.clearway.shift
+        wanted = drive.step(now, measured.pose, moving, ahead, measured.time, doubt, steering)
+        steering.require_way_back(ahead)
+        if steering.phase == "blocked":
+            self.lookout.note_hold(ahead.pose.place, min(seconds, _LONGEST_STEP))
         self.velocity = self._limited(self.velocity, wanted, min(seconds, _LONGEST_STEP))
         self.predictor.commanded(now, self.velocity)
         self._stepped = now
@@ -94,6 +128,8 @@ class Pilot:
         drive.phase, drive.delay = "blind", drive.steering.delay(now, ahead)
         if abs(now - last.arrived) > self._settings.pose_timeout + drive.patience:
             raise _no_pose(now, last)
+        if self.lookout.is_stale(now, drive.patience):
+            raise self.lookout.no_scan(now)
         return STILL
 
     def _require_in_place(self, pose: Pose) -> None:
@@ -116,27 +152,34 @@ class Pilot:
         self._speed.interrupt()
 
     def predict(self, drive: Drive | None, now: float, pose: Pose | Reading, until: float) -> Pose:
-        """Where a command that is sent at `until` finds the robot, a minute ahead at most."""
+        """Where the robot is when a tour that is stamped `until` begins, up to a minute ahead.
+
+        A trajectory begins at that very time. The paper's controller sends its first command then.
+        """
         return self.predict_motion(drive, now, pose, until)[0]
 
     def predict_motion(
         self, drive: Drive | None, now: float, pose: Pose | Reading, until: float
     ) -> tuple[Pose, Velocity]:
-        """The same, with its velocity. Raises `Fault` if the pose is too old."""
+        """The same, with its velocity. Raises `Fault` if the pose or the scan is too old."""
         reading = self.observe(now, pose)
         if self.is_blind(now):
-            raise _no_pose(now, reading)
+            raise _no_pose(now, reading) if self._is_lost(now) else self.lookout.no_scan(now)
         ahead = self.predictor.predict(now)
         if drive is None:
             return ahead.pose, STILL
         steering, velocity, step = drive.steering.copy(), self.velocity, _PREDICTION_STEP
-        for _ in range(min(round((until - now) / step), _MOST_PREDICTION_STEPS)):
+        seconds, driven = until - (ahead.time if self._own_steering.is_timed else now), 0.0
+        steps = min(round(seconds / step), _MOST_PREDICTION_STEPS)
+        for _ in range(steps):
             while steering.controller.waypoint is not None and steering.may_leave(now, ahead):
                 steering.advance()
+            steering.clear_speed = self.lookout.clearway.top_speed(self._settings, driven)
             wanted = steering.command(ahead, velocity.linear > _MOVING)
             velocity = self._limited(velocity, wanted, step)
             now, ahead = now + step, TimedPose(ahead.time + step, ahead.pose.after(velocity, step))
-        return ahead.pose, velocity
+            driven += velocity.linear * step
+        return ahead.pose.after(velocity, clamped(seconds - max(steps, 0) * step, step)), velocity
 
     def warnings(self) -> list[str]:
         """What the robot's motion has shown to be amiss."""

@@ -51,7 +51,9 @@ def _stops_of(stamped: StampedTour, settings: DriveSettings) -> list[Waypoint]:
         closes = math.inf if target is None else window_of(target, visit.time)[1]
         x, y = visit.configuration
         goal = Waypoint(x, y, epoch + visit.time, epoch + closes, visit.target)
-        _require_inside(goal, settings)
+        require_inside(goal, settings)
+        if visit.waypoints:
+            raise refusal(goal, "its leg goes round an obstacle, which takes a diff_drive tour")
         if stops:
             length, seconds = math.dist(stops[-1][:2], goal[:2]), goal.time - stops[-1].time
             _require_time(goal, length, seconds, settings.agent.rotation_time, settings)
@@ -64,12 +66,12 @@ def _stops_of(stamped: StampedTour, settings: DriveSettings) -> list[Waypoint]:
 def _departure(arrival: Waypoint, escort: Escort, settings: DriveSettings) -> Waypoint:
     ends, speed = arrival.time + escort.dwell, settings.agent.max_speed
     if (length := escort.length(arrival.time)) > speed * escort.dwell + _ROUNDING:
-        raise _refusal(
+        raise refusal(
             arrival,
             f"its dwell covers {length:.2f} m in {escort.dwell:g} s, too far for {speed:g} m/s",
         )
     x, y = escort.planned(ends, arrival.time).tolist()
-    _require_inside(arrival._replace(x=x, y=y), settings)
+    require_inside(arrival._replace(x=x, y=y), settings)
     return Waypoint(x, y, ends, ends)
 
 
@@ -85,12 +87,17 @@ def _seconds_needed(pose: Pose, goal: Waypoint, settings: DriveSettings) -> floa
     return length / settings.agent.max_speed + turning
 
 
-def _require_first_leg(now: float, pose: Pose, first: Waypoint, settings: DriveSettings) -> None:
+def require_recent(now: float, first: Waypoint) -> None:
+    """Refuse a tour whose first stop is long past."""
     if now > first.time + _GRACE:
-        raise _refusal(
+        raise refusal(
             first,
             f"it was due {now - first.time:,.1f} s ago. The tour is old, or from another clock",
         )
+
+
+def _require_first_leg(now: float, pose: Pose, first: Waypoint, settings: DriveSettings) -> None:
+    require_recent(now, first)
     length, turning = _approach(pose, first, settings)
     _require_time(first, length, first.time - now, turning, settings)
 
@@ -100,22 +107,24 @@ def _require_time(
 ) -> None:
     speed = settings.agent.max_speed
     if length > speed * max(seconds - turning, 0.0) + _ROUNDING:
-        raise _refusal(
+        raise refusal(
             goal,
             f"its leg of {length:.2f} m needs {length / speed + turning:.2f} s at {speed:g} m/s, "
             f"with {turning:.2g} s to turn, but has {seconds:.2f} s",
         )
 
 
-def _require_inside(stop: Waypoint, settings: DriveSettings) -> None:
+def require_inside(stop: Waypoint, settings: DriveSettings) -> None:
+    """Refuse a visit outside the `bounds` parameter."""
     if stop.target is None or (bounds := bounds_from_message(settings.bounds)) is None:
         return
     (left, bottom), (right, top) = bounds.lower, bounds.upper
     if max(left - stop.x, stop.x - right, bottom - stop.y, stop.y - top) > _ROUNDING:
-        raise _refusal(stop, f"({stop.x:.2f}, {stop.y:.2f}) is outside the bounds parameter")
+        raise refusal(stop, f"({stop.x:.2f}, {stop.y:.2f}) is outside the bounds parameter")
 
 
-def _refusal(goal: Waypoint, reason: str) -> Fault:
+def refusal(goal: Waypoint, reason: str) -> Fault:
+    """The fault for a tour that fails at this waypoint."""
     name = "the tour's end" if goal.target is None else f"target {goal.target!r}"
     targets = [] if goal.target is None else [goal.target]
     return Fault("UNREACHABLE_TOUR", f"the robot cannot meet {name}: {reason}", targets)

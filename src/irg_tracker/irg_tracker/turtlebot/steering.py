@@ -1,109 +1,103 @@
-"""Steers along a tour: the paper's controller on each leg, and an escort through each dwell."""
+"""What a `Drive` asks of a way of steering. There is one for each agent that the robot can be."""
 
 import copy
 import math
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from typing import ClassVar, Protocol, TypeVar
+
+import numpy as np
 
 from irg_planner.io.ros_messages import StampedTour
-from irg_tracker.turtlebot.controller import Controller, Waypoint
-from irg_tracker.turtlebot.escort import PREVIEW, Escort
-from irg_tracker.turtlebot.kinematics import Velocity
+from irg_tracker.turtlebot.controller import Waypoint
+from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
 
 ON_TIME = 0.15  # seconds; a visit's moment may pass this long before a control step comes
+_Steering = TypeVar("_Steering", bound="Steering")
 
 
-class Steering:
-    """`ahead` is always the predicted pose. A copy can be run ahead of time.
+class Itinerary(Protocol):
+    """How far a controller has got, and its limit on the forward speed."""
 
-    A dwell has two waypoints, its arrival and its departure. If the robot is late, the dwell
-    begins once it is inside the disc, as long as the window is still open.
-    """
+    waypoints: tuple[Waypoint, ...]
+    index: int
+    max_speed: float
 
-    def __init__(
-        self, stamped: StampedTour, waypoints: Sequence[Waypoint], settings: DriveSettings
-    ) -> None:
+    @property
+    def waypoint(self) -> Waypoint | None:
+        """The one that the robot is heading for."""
+
+
+class Steering(ABC):
+    """`ahead` is always the predicted pose. A copy can be run ahead of time."""
+
+    is_timed: ClassVar[bool] = False
+    """Whether the tour says where the robot is at every moment, and not only at its visits."""
+    controller: Itinerary
+
+    def __init__(self, stamped: StampedTour, settings: DriveSettings) -> None:
         self.phase = "waiting"
         self.began: float | None = None
         """When the dwell that is under way began."""
+        self.clear_speed, self.shift = math.inf, 0j
+        """The speed that the lidar allows, and how it would have the path moved."""
+        self.epoch = stamped.start_time
         self.targets = {target.id: target for target in stamped.scenario.targets}
-        self._epoch, self._settings = stamped.start_time, settings
-        self._escorts: dict[str | None, Escort] = {
-            visit.target: Escort(target, visit, self._epoch, settings)
-            for visit in stamped.tour.visits
-            if (target := self.targets[str(visit.target)]).dwell
-        }
-        self.controller = Controller(list(map(self._with_head_start, waypoints)), settings)
+        self.bodies = [target for target in stamped.scenario.targets if target.keep_clear]
+        self._settings = settings
 
-    def _with_head_start(self, goal: Waypoint) -> Waypoint:
-        if (escort := self._escorts.get(goal.target)) is None:
-            return goal
-        x, y = escort.place(goal.time, goal.time).tolist()
-        return goal._replace(x=x, y=y)
+    @staticmethod
+    @abstractmethod
+    def route(
+        stamped: StampedTour, now: float, pose: Pose, settings: DriveSettings
+    ) -> list[Waypoint]:
+        """The tour's waypoints. Raises `Fault` if the robot cannot meet it from this pose."""
 
-    def copy(self) -> "Steering":
+    @abstractmethod
+    def may_leave(self, now: float, ahead: TimedPose) -> bool:
+        """Whether the current waypoint is over. This begins a dwell that is due."""
+
+    @abstractmethod
+    def advance(self) -> None:
+        """Go on to the next waypoint."""
+
+    @abstractmethod
+    def command(self, ahead: TimedPose, moving: bool) -> Velocity:
+        """The wanted velocity. `moving` says that the robot is driving forward already."""
+
+    @abstractmethod
+    def delay(self, now: float, ahead: TimedPose) -> float:
+        """The seconds by which the current visit is late, or will be at least."""
+
+    @abstractmethod
+    def way_ahead(self, ahead: TimedPose) -> np.ndarray:
+        """The places that the robot is about to pass, as complex numbers."""
+
+    def require_way_back(self, ahead: TimedPose) -> None:  # noqa: B027
+        """Raise a `Fault` if steering back to the path would cut through a wall."""
+
+    def handover_time(self, earliest: float) -> float:
+        """The first moment from `earliest` on that suits a change of tours, dwells aside."""
+        return earliest
+
+    def copy(self: _Steering) -> _Steering:
+        """A twin that can be run without changing this one."""
         twin = copy.copy(self)
         twin.controller = copy.copy(self.controller)
         return twin
 
+    def dwell_at(self, goal: Waypoint) -> float:
+        """In seconds."""
+        return 0.0 if goal.target is None else self.targets[goal.target].dwell
+
     def depth(self, target: str, ahead: TimedPose) -> float:
         """How far inside the target's disc the robot is. Negative outside."""
         disc = self.targets[target]
-        return disc.radius - math.dist(
-            ahead.pose[:2], disc.track.position(ahead.time - self._epoch)
-        )
+        return disc.radius - math.dist(ahead.pose[:2], disc.track.position(ahead.time - self.epoch))
 
-    def may_leave(self, now: float, ahead: TimedPose) -> bool:
-        """Whether the current waypoint is over. This begins a dwell that is due."""
-        goal = self.controller.waypoints[self.controller.index]
-        is_over = self.controller.may_leave(now, ahead.pose)
-        if (escort := self._escorts.get(goal.target)) is None:
-            return is_over
-        if self.began is None and ahead.time >= goal.time:
-            begins = goal.time if ahead.time <= goal.time + ON_TIME else ahead.time
-            if begins > max(goal.deadline, goal.time):
-                return True
-            if self._is_in_place(goal, escort, begins, ahead):
-                self.began = begins
-        return self.began is not None and now >= self.began + escort.dwell
-
-    def _depth_to_begin(self, is_late: bool) -> float:
+    def depth_to_begin(self, is_late: bool) -> float:
+        """How far inside it must be for a dwell to begin."""
         # A prediction at speed is less sure, and the evidence must bear the beginning out.
         shrink = self._settings.shrink
         return shrink.localisation_error + (shrink.tracking_tolerance / 2 if is_late else 0.0)
-
-    def _is_in_place(self, goal: Waypoint, escort: Escort, begins: float, ahead: TimedPose) -> bool:
-        if self.depth(str(goal.target), ahead) >= self._depth_to_begin(begins > goal.time):
-            return True
-        # It gets no nearer than this, also to a place that a wrong tour has put outside the disc.
-        distance = ahead.pose.distance_to(*escort.place(begins, begins))
-        return distance <= self._settings.shrink.tracking_tolerance
-
-    def advance(self) -> None:
-        has_dwell = self.controller.waypoints[self.controller.index].target in self._escorts
-        for _ in range(1 + has_dwell):
-            self.controller.advance()
-        self.began = None
-
-    def command(self, ahead: TimedPose, moving: bool) -> Velocity:
-        controller = self.controller
-        velocity, goal = controller.command(ahead.pose, moving), controller.waypoint
-        self.phase = controller.phase
-        if goal is None or (escort := self._escorts.get(goal.target)) is None:
-            return velocity
-        if ahead.time < goal.time - (PREVIEW if controller.phase == "waiting" else 0.0):
-            return velocity
-        self.phase = "driving" if self.began is None and ahead.time > goal.time else "escorting"
-        began = max(goal.time, ahead.time) if self.began is None else self.began
-        return escort.command(ahead.time, began, ahead.pose, controller.max_speed)
-
-    def delay(self, now: float, ahead: TimedPose) -> float:
-        """The seconds by which the current visit is late, or will be at least."""
-        goal = self.controller.waypoint
-        if goal is not None and self.began is not None:
-            return self.began - goal.time
-        if goal is not None and goal.target in self._escorts and ahead.time > goal.time:
-            outside = self._depth_to_begin(is_late=True) - self.depth(str(goal.target), ahead)
-            return ahead.time - goal.time + max(outside, 0.0) / self.controller.max_speed
-        return self.controller.delay(now, ahead.pose)

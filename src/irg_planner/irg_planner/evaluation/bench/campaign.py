@@ -105,5 +105,5 @@ def _simulator(agent_type: str) -> Callable[[Scenario, Tour, int], Verdict]:
     for entry in entry_points(group="irg.simulators", name=agent_type):
         return entry.load()
     raise InputError(
-        f"no simulator of the {agent_type} agent is installed. irg_tracker has a point agent's"
+        f"no simulator of the {agent_type} agent is installed. irg_tracker has the TurtleBot's"
     )

@@ -1,0 +1,1 @@
+"""Keeps the robot from what its lidar sees. Arrays of points hold complex numbers."""

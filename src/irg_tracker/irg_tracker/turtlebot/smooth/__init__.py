@@ -1,0 +1,1 @@
+"""Follows the timed trajectories of the `diff_drive` agent."""
