@@ -50,7 +50,7 @@ class SimulatedPerception:
         position = track.position(time) + self._random.normal(0.0, camera.noise, 2)
         opens, closes = target.window or (-np.inf, np.inf)
         terms = target.radius, opens, closes, target.priority, target.dwell, target.prize
-        return Sighting(name, time, tuple(position.tolist()), None, *terms)
+        return Sighting(name, time, tuple(position.tolist()), None, *terms, 0.0, target.keep_clear)
 
     def feed(self, parameters: Mapping[str, Any]) -> Callable[[float], Mapping[str, Forecast]]:
         """What the mission node would make of these sightings, for a `Rehearsal`."""

@@ -59,6 +59,7 @@ def _observations(message: Any, arrival: float) -> _Headed:
             seen.priority,
             getattr(seen, "dwell", 0.0),
             getattr(seen, "prize", 1.0),
+            keep_clear=getattr(seen, "keep_clear", 0.0),
         )
         yield message.header, sighting
 

@@ -26,6 +26,7 @@ class Sighting:
     dwell: float = 0.0
     prize: float = 1.0
     noise: float = 0.0
+    keep_clear: float = 0.0
 
     def on_the_floor(self) -> "Sighting":
         """The same, with no height and no orientation."""

@@ -133,7 +133,8 @@ class Predictor:
             turns = None if last.orientation is None else [last.orientation] * len(ends)
             track = Track(estimate.position_at(ends), ends, orientations=turns)
         radius, window = last.radius or self._settings.radius, (max(last.opens, first), closes)
-        return Target(name, track, radius, window, last.priority, None, last.dwell, last.prize)
+        job = last.dwell, last.prize, last.keep_clear or self._settings.keep_clear
+        return Target(name, track, radius, window, last.priority, None, *job)
 
     def _horizon(self, estimate: Estimate) -> float:
         """How far ahead a prediction is worth planning on."""

@@ -17,6 +17,7 @@ class ReplanSettings:
     margin_rate: float = setting(0.02, "A live target's margin per second ahead (m/s).", 0, 100)
     attempts: int = setting(3, "How many tours in a row may be refused or not found.", 1, 100)
     wait_in_traffic: bool = setting(True, "While lingering, go where targets have been passing.")
+    map_time: float = setting(1.0, "The time allowed for preparing a changed map (s).", 0, 600)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class ObservationSettings:
     evidence_time: float = setting(0.5, "A hit needs a sighting this near in time (s).", 0, 3600)
     trust_ids: bool = setting(False, "Whether an id always means the same object, and no other.")
     frames: tuple[str, ...] = setting(("",), "TF frames that are targets. * matches any text.")
+    keep_clear: float = setting(0.0, "That of a target whose sightings state none (m).", 0, 1000)
 
 
 @dataclass(frozen=True)

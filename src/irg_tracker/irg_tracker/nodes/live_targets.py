@@ -185,6 +185,7 @@ class LiveTargets:
                 priority=seen.priority,
                 dwell=seen.dwell,
                 prize=seen.prize,
+                keep_clear=seen.keep_clear or self._settings.observation.keep_clear,
             )
             for name, seen in zip(names, sightings, strict=True)
         ]
