@@ -8,7 +8,7 @@ import functools
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,8 @@ import numpy as np
 from irg_planner import solve
 from irg_planner.evaluation.judge import Verdict, judge
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
-from irg_planner.model import NoTourFound, PointAgent, Scenario, Target, Tour, Track
+from irg_planner.model import FloorMap, NoTourFound, PointAgent, Scenario, Target, Tour, Track
+from irg_planner.model.agent_kinds import AGENTS, fields_of, traits_of
 from irg_planner.ros.faults import Fault, as_fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_planner.ros.shrink import Shrink, shrunk
@@ -29,19 +30,21 @@ from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.controller import turn_time
-from irg_tracker.turtlebot.drive import Drive
+from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
 from irg_tracker.turtlebot.pilot import Pilot
-from irg_tracker.turtlebot.settings import DriveSettings
+from irg_tracker.turtlebot.settings import DriveSettings, Limits
+from irg_tracker.turtlebot.world import WorldSettings, world_of
 
 STEP = 0.05
-_STEPS_PER_REVIEW = 2
+_STEPS_PER_REVIEW, _STEPS_PER_LOOK = 2, 10
 _LONGEST_MISSION = 3600.0
 
 
 @dataclass(frozen=True)
 class _BaseGroup:
     base: BaseSettings = BaseSettings()
+    world: WorldSettings = WorldSettings()
 
 
 @dataclass
@@ -54,7 +57,9 @@ class Rehearsal:
     """`feed(now)` gives the targets as perception knows them. The first tour starts at time 0.
 
     `planner_shrink` replaces the planner's alone. `search` holds further arguments for `solve`, and
-    a goal's `live`, `linger`, `allow_skips`, `objective`, `end` and `max_speed`.
+    a goal's `live`, `linger`, `allow_skips`, `objective`, `end` and `max_speed`. `floor` is the
+    mission's map, and has the true walls unless `world.map` names others. Solid targets are in the
+    simulated world once they are put in `world.bodies`.
     """
 
     def __init__(
@@ -63,6 +68,7 @@ class Rehearsal:
         feed: Callable[[float], Mapping[str, Forecast]],
         return_by: float | None = None,
         planner_shrink: Shrink | None = None,
+        floor: FloorMap | None = None,
         **search: Any,
     ) -> None:
         self._drive_settings = drive = settings_from_mapping(DriveSettings, parameters)
@@ -72,13 +78,19 @@ class Rehearsal:
             drive.agent.rotation_time,
             lambda angle: turn_time(angle, drive),
             bounds_from_message(drive.bounds),
+            STEERINGS[drive.agent.type].is_timed,
+            parameters.get("map.clearance", Base.clearance),
         )
         asked = {each.name: search.pop(each.name) for each in fields(Terms) if each.name in search}
         self._feed, self._search = feed, search
         self._shrink = planner_shrink or settings.shrink
         self.mission = Mission(settings, settings.time_limit, return_by, Terms(**asked, base=base))
         self.executive = Executive(self.mission, settings, self)
-        self.base = SimulatedBase(settings_from_mapping(_BaseGroup, parameters).base)
+        self.mission.surroundings.floor.use(floor)
+        self._agent = _agent_of(parameters, drive.agent)
+        simulated = settings_from_mapping(_BaseGroup, parameters)
+        self.world = world_of(simulated.world, simulated.base.seed, floor)
+        self.base = SimulatedBase(simulated.base, world=self.world)
         self.base.time = -self.mission.lead
         self.commands: list[Velocity] = []
         self._pilot = Pilot(drive)
@@ -97,6 +109,8 @@ class Rehearsal:
             self.base.command(self.commands[-1])
             self._deliver(now)
             if len(self.commands) % _STEPS_PER_REVIEW == 1:
+                if len(self.commands) % _STEPS_PER_LOOK == 1 and self._pilot.lookout.is_in_use:
+                    self.mission.surroundings.see(self._pilot.lookout.memory.staying)
                 self.executive.review(self._feed(now), now)
                 self._deliver(now)
             self.base.advance(STEP)
@@ -129,13 +143,25 @@ class Rehearsal:
     def _drive(self, now: float) -> Velocity:
         pilot, reading = self._pilot, self.base.reading
         pilot.observe(now, reading)
+        for scan in self.base.delivered_scans:
+            pilot.lookout.see(scan)
         pilot.speed_limit = self.mission.speed_limit
         time, pose = pilot.predictor.measured
         self.mission.ledger.evidence.whereabouts.add(BasePose(time, *pose, pilot.position_doubt))
         if not self._jobs:
+            pilot.look_around(now)
             return STILL
         job, drive = self._jobs[0], self._jobs[0].drive
-        velocity = pilot.step(drive, now, reading)
+        try:
+            if self.world.is_bumped:
+                raise Fault("HAZARD", "the base reports a bump")
+            velocity = pilot.step(
+                drive, now, reading, self._jobs[-1].drive if self._jobs[1:] else None
+            )
+        except Fault as fault:
+            while self._jobs:
+                self._end_job(0, fault)
+            return STILL
         self.executive.progressed(job.stamped, drive.outcomes, drive.delay, drive.phase)
         handover = self._jobs[1].stamped.start_time if self._jobs[1:] else math.inf
         if drive.finished:
@@ -152,21 +178,21 @@ class Rehearsal:
 
     def locate(self, earliest: float) -> None:
         now, drive = self.base.time, self._jobs[0].drive if self._jobs else None
-        start = earliest if drive is None else drive.clear_of_dwells(earliest)
+        start = earliest if drive is None else drive.handover_time(earliest)
         answer: tuple[int, tuple[float, ...]] | Fault
         try:
-            answer = (
-                round(start * 1e9),
-                self._pilot.predict(drive, now, self.base.reading, start)[:2],
-            )
+            pose, velocity = self._pilot.predict_motion(drive, now, self.base.reading, start)
+            answer = round(start * 1e9), self._pilot.configuration(pose)
         except Fault as fault:
-            answer = fault
-        self._answer = now, functools.partial(self.executive.located, answer)
+            answer, velocity = fault, STILL
+        self._answer = now, functools.partial(self.executive.located, answer, speed=velocity.linear)
 
     def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
         limits = self._drive_settings.agent
+        state: dict[str, Any] = {"start": start, "start_speed": request.start_speed}
+        state["max_speed"] = request.max_speed or limits.max_speed
         scenario = Scenario(
-            PointAgent(start, request.max_speed or limits.max_speed, limits.rotation_time),
+            replace(self._agent, **{k: v for k, v in state.items() if hasattr(self._agent, k)}),
             request.targets,
             request.return_to_start,
             request.return_by,
@@ -174,6 +200,7 @@ class Rehearsal:
             bounds_from_message(self._drive_settings.bounds),
             request.objective,
             request.end,
+            request.map,
         )
         search: dict[str, Any] = {"time_limit": request.time_limit}
         search["planner"] = request.planner or "auto"
@@ -207,6 +234,17 @@ class Rehearsal:
     def stop(self) -> None:
         while self._jobs:
             self._end_job(0, Fault("CANCELED", "the goal was cancelled"))
+
+
+def _agent_of(parameters: Mapping[str, Any], limits: Limits) -> Any:
+    kind = AGENTS[limits.type]
+    values = {**traits_of(kind).usual, **vars(limits)}
+    values |= {
+        name.removeprefix("agent."): parameters[name]
+        for name in parameters
+        if name.startswith("agent.")
+    }
+    return kind(**{each.name: values[each.name] for each in fields_of(kind) if each.name in values})
 
 
 def fixed_feed(targets: list[Target]) -> Callable[[float], Mapping[str, Forecast]]:

@@ -19,6 +19,7 @@ from irg_tracker.mission.whereabouts import BasePose
 _LONGEST_SETTLING = 10.0  # seconds for which a robot may be too busy to say where it will rest
 _DISPLACED = 1.0  # metres from its last pose, beyond which a robot has not merely rolled on
 _BLIND = "blind"  # the phase of a follower that keeps its tour, and waits for its pose
+_BLOCKED = "blocked"  # and of one that waits for its way to clear
 
 
 class State(Enum):
@@ -118,15 +119,17 @@ class Executive:
         self._enter(state)
         self._links.stop()
 
-    def located(self, answer: tuple[int, tuple[float, ...]] | Fault, now: float) -> None:
-        """The stamp and the configuration at which the next tour can start."""
+    def located(
+        self, answer: tuple[int, tuple[float, ...]] | Fault, now: float, speed: float = 0.0
+    ) -> None:
+        """The stamp and the configuration at which the next tour can start, and a base's speed."""
         self._carry_on()
         if isinstance(answer, Fault):
             self._bear(answer, now)
             return
         self._troubled_since = math.inf
         epoch, start = answer
-        if (request := self.mission.request(now, epoch / 1e9)) is not None:
+        if (request := self.mission.request(now, epoch / 1e9, start, speed)) is not None:
             self.state = State.PLANNING
             self._links.plan(request, epoch, start)
 
@@ -149,12 +152,13 @@ class Executive:
         self.mission.record(stamped, outcomes)
         self.mission.delay = delay if len(self.mission.schedule) == 1 else 0.0
         self._driven = stamped
+        self.mission.surroundings.note_hold(phase == _BLOCKED, self.mission.ledger.now)
         if phase != _BLIND:
             self._troubled_since = (
                 self._troubled_since if self.state is State.RECOVERING else math.inf
             )
         elif self.state in (State.FOLLOWING, State.LOCATING, State.PLANNING):
-            fault = Fault("STALE_STATE", "the robot's pose stopped arriving")
+            fault = Fault("STALE_STATE", "the robot's pose or scan stopped arriving")
             self._bear(fault, self.mission.ledger.now)
 
     def followed(
@@ -231,6 +235,8 @@ class Executive:
         if self.mission.is_under_way or (terms.live and terms.linger < 0) or ledger.awaits_news():
             return
         linger, quiet = terms.linger if terms.live else 0.0, now - self._quiet_since
+        if self.mission.is_cut_off:
+            linger = max(linger, self._settings.recovery_timeout)
         if terms.live and not ledger.outcomes:
             if now - self._began > max(linger, self._settings.targets_timeout):
                 raise Fault("NO_TARGETS", "the goal has no tracks, and no live targets came")

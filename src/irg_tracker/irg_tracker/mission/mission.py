@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import PointAgent, Target, Visit
+from irg_planner.model import FloorMap, Target, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.changes import has_changed, is_sound, is_worth_more
@@ -22,6 +22,7 @@ from irg_tracker.mission.ledger import CLOSED, Ledger
 from irg_tracker.mission.pursuit import Pursuit
 from irg_tracker.mission.schedule import DueVisit, Schedule
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.surroundings import Surroundings, leavable
 from irg_tracker.mission.terms import Terms
 
 _JUST_AFTER = 1e-3
@@ -62,6 +63,8 @@ class PlanRequest:
     end: tuple[float, ...] | None = None
     return_by: float | None = None
     max_speed: float | None = None
+    start_speed: float = 0.0
+    map: FloorMap | None = None
 
 
 class Mission:
@@ -78,6 +81,7 @@ class Mission:
         """
         self.ledger, self.schedule = Ledger(settings), Schedule()
         self.detours = Detours()
+        self.surroundings = Surroundings(settings, terms.base)
         self.terms = terms
         self.first_tour: StampedTour | None = None
         self.replans = 0
@@ -87,12 +91,16 @@ class Mission:
         self.attempt = Attempt.USUAL
         self._settings, self._time_limit, self._return_by = settings, time_limit, return_by
         self._pursuit = None
-        if terms.base is not None and settings.replan.enabled:
+        # Pursuit makes up for the turn that the paper's plans allow each leg, and sees no walls.
+        if terms.base is not None and settings.replan.enabled and not terms.base.keeps_moving:
             self._pursuit = Pursuit(terms.base, settings, self.ledger, self.schedule)
         self._is_live = terms.live
         self._planned_at = self._aimed_at = -math.inf
         self._way_home_due = terms.end is not None
         self._failures = self._requests = 0
+        self._failing_since = math.inf
+        self._only_bodies: set[str] = set()
+        """The targets of the latest plan that it was only to keep clear of."""
 
     @property
     def time_limit(self) -> float:
@@ -102,7 +110,8 @@ class Mission:
     @property
     def lead(self) -> float:
         """The time from deciding to plan until the robot can act on it."""
-        return self.time_limit + self._settings.start_delay
+        preparing = self._settings.replan.map_time if self.surroundings.floor.is_outdated else 0.0
+        return preparing + self.time_limit + self._settings.start_delay
 
     @property
     def max_speed(self) -> float | None:
@@ -125,6 +134,9 @@ class Mission:
         if self._pursuit is not None and self._is_live:
             self._pursuit.watch(is_lingering=self.terms.linger != 0)
         due = {visit.target for visit in self.schedule.due()}
+        if self.surroundings.know(forecasts, self.ledger.unmet, now):
+            self.ledger.considered = {}
+        self.surroundings.review(self.schedule.latest, now, self.delay)
         for name, forecast in self.ledger.forecasts.items():
             if name not in due and forecast.deadline < now:
                 self.ledger.give_up(name, CLOSED)
@@ -170,11 +182,21 @@ class Mission:
     def _has_other_speed(self) -> bool:
         """Whether the speed limit has changed since the present tour was planned."""
         agent = self.schedule.latest and self.schedule.latest.scenario.agent
-        return isinstance(agent, PointAgent) and self.max_speed not in (None, agent.max_speed)
+        return self.max_speed not in (None, getattr(agent, "max_speed", self.max_speed))
 
     @property
     def _is_behind(self) -> bool:
         return self.delay > self._settings.replan.max_delay
+
+    @property
+    def _is_stale(self) -> bool:
+        """Whether any new tour is better than the present one."""
+        return self._is_behind or self._has_other_speed or self.surroundings.trouble is not None
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether something that the lidar has found may be all that keeps it from a target."""
+        return self.surroundings.floor.has_findings and bool(self.ledger.wanted(self.ledger.now))
 
     @property
     def _may_skip(self) -> bool:
@@ -201,6 +223,8 @@ class Mission:
             return "the way to the end is not planned"
         if not wanted and not self._way_home_due:
             return None
+        if self.surroundings.trouble is not None:
+            return self.surroundings.trouble
         if self._is_behind:
             return f"the robot is {self.delay:.1f} s behind"
         if self._has_other_speed and not (due and due[0].is_direct):
@@ -239,6 +263,8 @@ class Mission:
             return earliest
         if self._is_behind or (self._has_other_speed and not visit.is_direct):
             return earliest
+        if self.surroundings.trouble is not None:
+            return earliest
         # A tour that starts mid-leg allows for a needless turn, and so may lose the leg's target.
         is_near = visit.time <= now + self._settings.replan.commit_time
         is_kept = is_near or visit.is_direct or self.attempt is Attempt.KEEP_NEXT
@@ -246,8 +272,10 @@ class Mission:
             return visit.ends + _JUST_AFTER if self._is_sound(visit, now) else earliest
         return earliest
 
-    def request(self, now: float, start: float) -> PlanRequest | None:
-        """What to plan from `start` on. None if nothing is left for it."""
+    def request(
+        self, now: float, start: float, place: tuple[float, ...] = (), speed: float = 0.0
+    ) -> PlanRequest | None:
+        """What to plan from `start` on, when the robot has that place and speed. None: nothing."""
         self._planned_at, self._requests = now, self._requests + 1
         due = {visit.target: visit for visit in self.schedule.due()}
         plannable = self._plannable(now)
@@ -281,7 +309,29 @@ class Mission:
             self.attempt = Attempt.USUAL
             return None
         search = targets, margins, warm_start, self._requests - 1, self.time_limit
-        return self._on_terms(PlanRequest(*search, max_speed=self.max_speed), start)
+        request = self._on_terms(PlanRequest(*search, max_speed=self.max_speed), start)
+        return self._in_surroundings(request, start, place, speed) if place else request
+
+    def _in_surroundings(
+        self, request: PlanRequest, start: float, place: tuple[float, ...], speed: float
+    ) -> PlanRequest:
+        """The request with the map, and with the solid targets that it is not to visit."""
+        if self.max_speed is None:
+            return request
+        bodies = self.surroundings.only_bodies((target.id for target in request.targets), start)
+        bodies = bodies if request.allow_skips else []
+        self._only_bodies = {body.id for body in bodies}
+        margins = {
+            name: self.surroundings.bodies[name].margin_at(start) for name in self._only_bodies
+        }
+        targets = [*request.targets, *(body.shifted(-start) for body in bodies)]
+        return dataclasses.replace(
+            request,
+            targets=[leavable(target, place) for target in targets],
+            margins=request.margins | margins,
+            start_speed=min(speed, (1 - self._settings.shrink.speed_reserve) * self.max_speed),
+            map=self.surroundings.map_for(request.targets, place, request.end or place),
+        )
 
     def _on_terms(self, request: PlanRequest, start: float) -> PlanRequest:
         """The request with the goal's options, as far as they still apply."""
@@ -305,7 +355,7 @@ class Mission:
         """The tour to follow from its stamp on, or None to keep to the present one."""
         self._planned_at, attempt = now, self.attempt
         old = self.ledger.needed(v for v in self.schedule.due() if v.time > stamped.start_time)
-        is_stale = self._is_behind or self._has_other_speed
+        is_stale, self._failing_since = self._is_stale, math.inf
         new = {visit.target for visit in stamped.tour.visits}
         loses_next = bool(old) and old[0].target not in new and self._is_sound(old[0], now)
         if loses_next and attempt is Attempt.USUAL and not is_stale:
@@ -315,7 +365,7 @@ class Mission:
         if is_taken:
             self._take(stamped)
         due = {visit.target for visit in self.schedule.due()}
-        lost = [skip for skip in stamped.tour.skipped if skip.target not in due]
+        lost = [skip for skip in stamped.tour.skipped if skip.target not in due | self._only_bodies]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         for skip in lost:
             self.ledger.give_up(skip.target, self.detours.reason_to_skip(skip))
@@ -339,6 +389,7 @@ class Mission:
         self.first_tour, self.delay = self.first_tour or stamped, 0.0
         self._way_home_due = self._home is not None
         self.schedule.add(stamped, is_direct)
+        self.surroundings.trouble = None
         for visit in self.schedule.due():
             self.ledger.expect(visit.target, visit.time)
 
@@ -405,6 +456,8 @@ class Mission:
             self.ledger.considered = {}
         elif is_first:
             raise self.detours.explained(fault)
+        elif fault.code in _NO_TOUR and self._may_yet_clear():
+            self.ledger.considered = {}
         elif fault.code in _NO_TOUR and self._way_home_due and self.attempt is not Attempt.HOME:
             self.attempt, self.ledger.considered = Attempt.HOME, {}
         else:
@@ -414,6 +467,13 @@ class Mission:
         replan = self._settings.replan
         may_skip = self.terms.allow_skips or self._is_live or refused is not self.first_tour
         return may_skip and replan.enabled and self._failures + 1 >= replan.attempts
+
+    def _may_yet_clear(self) -> bool:
+        """Whether a plan has only lately begun to fail, among things that can move away."""
+        now, around = self.ledger.now, self.surroundings
+        self._failing_since = min(self._failing_since, now)
+        is_recent = now - self._failing_since < self._settings.recovery_timeout
+        return is_recent and (around.floor.has_findings or bool(around.bodies))
 
     def _count_failure(self, fault: Fault) -> None:
         self._failures += 1

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import Agent, ArmAgent, Target
+from irg_planner.model import Target
+from irg_planner.model.agent_kinds import traits_of
 
 _ROUNDING = 1e-4
 _ARM_ANGLE = 0.005  # radians
@@ -60,8 +62,8 @@ class DueVisit:
         )
 
 
-def _position(agent: Agent, configuration: tuple[float, ...]) -> tuple[float, ...]:
-    if isinstance(agent, ArmAgent):
+def _position(agent: Any, configuration: tuple[float, ...]) -> tuple[float, ...]:
+    if traits_of(agent).is_spatial:
         return tuple(iiwa.skeleton(agent, configuration)[0, -1])
     return configuration[:2]
 
@@ -82,7 +84,7 @@ class Schedule:
         agent, visits = stamped.scenario.agent, {}
         for visit in stamped.tour.visits:
             target = targets[str(visit.target)]
-            is_arm = isinstance(agent, ArmAgent)
+            is_arm = traits_of(agent).is_spatial
             visits[target.id] = DueVisit(
                 target.id,
                 stamped.start_time + visit.time,

@@ -14,6 +14,10 @@ class Base:
     rotation_time: float
     turn_time: Callable[[float], float]
     bounds: Bounds | None = None
+    keeps_moving: bool = False
+    """Whether its tours start from its heading and speed, and can go round obstacles."""
+    clearance: float = 0.3
+    """From what its lidar finds, where there is no map to say."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 from irg_planner.io import ros_messages
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
 from irg_planner.model import InputError, Transform
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.scenario import OBJECTIVES
 from irg_planner.model.validation import finite_number, non_negative, vector
 from irg_planner.planners import registry
@@ -60,15 +61,17 @@ class MissionNode(IrgNode):
         super().__init__("irg_mission", **options)
         self._settings = self.declare_settings(MissionSettings)
         self._agent = self.declare_settings(AgentGroup).agent
-        self._is_spatial = self._agent.type == "arm"
+        traits = traits_of(ros_messages.agent_kind(self._agent.type))
+        self._is_spatial = traits.is_spatial
         self._job: _Job | None = None
         self._reviewed = 0.0
         self._stopping: MissionRun | None = None
         """The mission before this one, until the follower has ended its tours."""
         self._frames = Frames(self, self._settings.frame_id)
         self._live = LiveTargets(self, self._settings, self._is_spatial, self._frames)
-        is_base = self._agent.type == "point"
-        self._base = BaseListener(self, self._agent, self._on_pose) if is_base else None
+        self._base = None
+        if traits.is_base:
+            self._base = BaseListener(self, self._agent, self._on_pose, self._settings.frame_id)
         self._peers = Peers(self)
         self._report = self.create_publisher(Report, "mission_report", LATCHED)
         self._diagnostics = Diagnostics(self, self._health)
@@ -94,8 +97,10 @@ class MissionNode(IrgNode):
         restamp = nanoseconds(request.targets.header.stamp) == 0
         own = self._read_targets(stamped_now(request.targets, self.now_ns()))
         base = None if self._base is None else self._base.base_for(request)
+        floor = None if self._base is None else self._base.map_for(request)
         self._end(Fault("PREEMPTED", "a newer mission took over"))
         run = MissionRun(self, self._peers, self._settings, request, base)
+        run.mission.surroundings.floor.use(floor)
         self._job = _Job(goal, run, own, restamp)
 
     def _check_options(self, request: Any) -> None:
@@ -170,6 +175,7 @@ class MissionNode(IrgNode):
         if self._base is not None:
             mission.speed_limit = self._base.speed_limit
             job.run.frame = self._base.frame or job.run.frame
+            self._base.update(mission.surroundings, job.goal.request)
         targets = job.own | self._live.forecasts() if mission.terms.live else job.own
         for hit in executive.review(targets, now):
             assert self._base is not None

@@ -1,26 +1,33 @@
-"""What the mission node knows of a mobile base: its limits, its pose and its visits."""
+"""What the mission node knows of a mobile base: its limits, pose, visits and surroundings."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from irg_msgs.msg import AgentState, VisitEvent
+from nav_msgs.msg import GridCells
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
+from irg_planner.model import FloorMap, InputError
+from irg_planner.model.validation import LARGEST_MAGNITUDE
 from irg_planner.ros.conversions import header_message, stamp_after
-from irg_planner.ros.node import IrgNode
+from irg_planner.ros.map_source import MapSource
+from irg_planner.ros.node import LATCHED, IrgNode
 from irg_planner.ros.planner_settings import AgentSettings, completed_agent
 from irg_planner.ros.settings import setting
 from irg_planner.ros.shrink import Shrink
 from irg_tracker.execution import Outcome
+from irg_tracker.mission.surroundings import Surroundings
 from irg_tracker.mission.terms import Base
 from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.messages import yaw_of
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.turtlebot.controller import turn_time
+from irg_tracker.turtlebot.drive import STEERINGS
 from irg_tracker.turtlebot.settings import DriveSettings, Gains
 
 _SAME_VISIT = 1.0  # seconds
@@ -36,11 +43,19 @@ class BaseListener:
     """Calls `on_pose` with each pose that the tracker steers by."""
 
     def __init__(
-        self, node: IrgNode, agent: AgentSettings, on_pose: Callable[[BasePose], None]
+        self,
+        node: IrgNode,
+        agent: AgentSettings,
+        on_pose: Callable[[BasePose], None],
+        frame: str = "",
     ) -> None:
         self.speed_limit = math.inf
         self.frame = ""
         """That of the poses."""
+        self._found: np.ndarray | None = None
+        self._has_new_map = False
+        self._maps = MapSource(node, frame, self._on_map)
+        node.create_subscription(GridCells, "obstacles", self._on_obstacles, LATCHED)
         self._agent, self._on_pose = agent, on_pose
         self._tracker = node.declare_settings(_TrackerGroup)
         node.create_subscription(AgentState, "agent_state", self._on_state, qos_profile_sensor_data)
@@ -60,7 +75,35 @@ class BaseListener:
             agent.rotation_time,
             lambda angle: turn_time(angle, drive),
             bounds_from_message(request.options.bounds or self._tracker.bounds),
+            STEERINGS[agent.type].is_timed,
+            self._maps.settings.clearance,
         )
+
+    def map_for(self, request: Any) -> FloorMap | None:
+        """The map of a RunMission goal. Raises a `Fault` while its topic is awaited."""
+        floor = self._maps.for_goal(request.options.map)
+        if floor is not None and not STEERINGS[self._agent.type].is_timed:
+            raise InputError(
+                "a map needs a robot that drives round corners: launch it with "
+                "config:=turtlebot4_smooth"
+            )
+        return floor
+
+    def update(self, surroundings: Surroundings, request: Any) -> None:
+        """Pass on what has come since the last call."""
+        if self._has_new_map:
+            self._has_new_map = False
+            surroundings.floor.use(self.map_for(request))
+        if self._found is not None:
+            surroundings.see(self._found)
+            self._found = None
+
+    def _on_map(self) -> None:
+        self._has_new_map = True
+
+    def _on_obstacles(self, message: GridCells) -> None:
+        points = np.array([complex(cell.x, cell.y) for cell in message.cells], complex)
+        self._found = points[np.abs(points) <= LARGEST_MAGNITUDE]
 
     def announce(self, hit: Outcome) -> None:
         """Tell mission software of a hit that came about on the way, unless the tracker has."""

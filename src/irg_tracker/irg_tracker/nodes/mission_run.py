@@ -150,11 +150,14 @@ class MissionRun:
         state = answer.result()
         self.frame = state.header.frame_id or self.frame
         start = nanoseconds(state.header.stamp), tuple(state.configuration)
-        self.executive.located(fault_in(state) or start, self._node.now())
+        self.executive.located(fault_in(state) or start, self._node.now(), state.speed)
 
     def plan(self, request: PlanRequest, epoch: int, start: tuple[float, ...]) -> None:
         agent, options = copy.copy(self._request.agent), copy.copy(self._request.options)
         agent.start, agent.max_speed = start, request.max_speed or agent.max_speed
+        agent.start_speed = float(request.start_speed)
+        if request.map is not None:
+            options.map = conversions.map_message(request.map)
         avoided = conversions.keep_out_messages(self.mission.detours.keep_out)
         agent.keep_out = [*agent.keep_out, *avoided]
         for name in ("time_limit", "planner", "allow_skips", "objective", "return_to_start"):
