@@ -22,8 +22,10 @@ from irg_tracker.stack import (
 # Each robot's stack, and its example in examples/.
 ROBOTS: dict[str, tuple[Callable[..., list[Program]], str]] = {
     "turtlebot": (turtlebot_stack, "turtlebot.yaml"),
+    "map": (turtlebot_stack, "storeroom.yaml"),
     "arm": (iiwa_stack, "conveyor.yaml"),
 }
+_STOREROOM_BOXES = [2.6, 1.1, 0.4]
 
 
 @click.command()
@@ -33,13 +35,19 @@ ROBOTS: dict[str, tuple[Callable[..., list[Program]], str]] = {
 @click.option("--out", type=click.Path(file_okay=False, path_type=Path), default="out")
 @click.option("--planner", default="", help="The planner of the first tour, such as pcg.")
 def main(robot: str, scenario: str | None, config: str, out: Path, planner: str = "") -> None:
-    """Run a scenario on a simulated ROBOT. Fails if a target is missed."""
+    """Run a scenario on a simulated ROBOT. Fails if a target is missed.
+
+    "map" is the TurtleBot among walls, solid carts and a box that the map does not show.
+    """
     stack, example = ROBOTS[robot]
+    unmapped = {"world.boxes": _STOREROOM_BOXES} if robot == "map" and not scenario else {}
     bag = out / f"{robot}_bag"
     try:
         programs = stack(
             config=config,
-            overrides={"real_time_factor": 20.0} | ({"planner": planner} if planner else {}),
+            overrides={"real_time_factor": 20.0}
+            | unmapped
+            | ({"planner": planner} if planner else {}),
             sim=True,
             scenario=scenario or shared_file("examples", example),
             picture=str(out / f"{robot}.png"),

@@ -35,7 +35,7 @@ def replay_stack(
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     scenario = str(Path(folder, f"{Path(bag).resolve().name}.json"))
     found = _unpack(bag, run, scenario)
-    stacks = {"point": turtlebot_stack, "arm": iiwa_stack}
+    stacks = {"point": turtlebot_stack, "diff_drive": turtlebot_stack, "arm": iiwa_stack}
     if found["agent"] not in stacks:
         raise ValueError(f"{bag}: there is no simulated robot for a {found['agent']} agent")
     frame = {"frame_id": found["frame"]} if found["frame"] else {}

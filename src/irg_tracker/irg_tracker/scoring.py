@@ -9,7 +9,8 @@ import numpy as np
 from irg_planner.evaluation.judge import Verdict, judge, within_run
 from irg_planner.evaluation.summary import run_figures
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import ArmAgent, Scenario, Target, Tour
+from irg_planner.model import Scenario, Target, Tour
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
 
@@ -29,7 +30,7 @@ class ScoredRun:
         return [o.target for o in self.verdict.outcomes if not o.hit and o.target not in skipped]
 
     def summary(self) -> list[str]:
-        verdict, is_arm = self.verdict, isinstance(self.scenario.agent, ArmAgent)
+        verdict, is_arm = self.verdict, traits_of(self.scenario.agent).is_spatial
         figures = ", ".join(run_figures(self.scenario, self.tour, verdict))
         lines = [f"intercepted {verdict.hits}/{len(verdict.outcomes)}: {figures}"]
         if is_arm and verdict.hits:

@@ -83,13 +83,18 @@ def confinement_notice() -> str:
 
 def scenario_agent(scenario: str) -> dict[str, Any]:
     """A scenario file's `agent`, or nothing. The scenario runner reports what is wrong with it."""
+    agent = _peek(scenario).get("agent")
+    return agent if isinstance(agent, dict) else {}
+
+
+def _peek(scenario: str) -> dict[str, Any]:
     try:
         if Path(scenario).stat().st_size > _LARGEST_PEEK:
             return {}
         content = Path(scenario).read_bytes()
         read = json.loads if scenario.lower().endswith(".json") else yaml.safe_load
-        return dict(read(content)["agent"])
-    except (OSError, ValueError, TypeError, KeyError, RecursionError, yaml.YAMLError):
+        return dict(read(content))
+    except (OSError, ValueError, TypeError, RecursionError, yaml.YAMLError):
         return {}
 
 
@@ -136,11 +141,19 @@ def turtlebot_stack(
     sim: bool = False,
     scenario: str = "",
     picture: str = "",
+    floor_map: str = "",
 ) -> list[Program]:
-    """`config` is laid over the stock one. A scenario sets the simulated base's start and speed."""
+    """`config` is laid over the stock one. A scenario sets the simulated base's start and speed.
+
+    `floor_map` is a map_server file, or "topic". Any map, and a scenario that needs it, imply the
+    smooth config.
+    """
     _require_sim(scenario, sim)
-    configs = config_files("turtlebot4", "simulation" if sim else "", config)
-    overrides = (_turtlebot_of(scenario) if scenario else {}) | (overrides or {})
+    document = _peek(scenario) if scenario else {}
+    smooth = "turtlebot4_smooth" if floor_map or _needs_smooth(document) else ""
+    configs = config_files("turtlebot4", smooth, "simulation" if sim else "", config)
+    own = _map_of(floor_map) | _walls_of(document, scenario) | _turtlebot_of(document)
+    overrides = own | (overrides or {})
     programs = planner_and_mission(configs, overrides, TF_REMAPPINGS)
     programs.append(Program("irg_tracker", "tracker_node", configs, overrides, TF_REMAPPINGS))
     if sim:
@@ -151,14 +164,37 @@ def turtlebot_stack(
     return programs
 
 
-def _turtlebot_of(scenario: str) -> dict[str, Any]:
-    agent = scenario_agent(scenario)
+def _needs_smooth(scenario: dict[str, Any]) -> bool:
     try:
-        x, y = map(float, agent["start"])
+        has_bodies = any(target.get("keep_clear") for target in scenario["targets"])
+        return has_bodies or "map" in scenario or scenario["agent"]["type"] == "diff_drive"
+    except (KeyError, TypeError, AttributeError):
+        return False
+
+
+def _map_of(floor_map: str) -> dict[str, Any]:
+    if floor_map in ("", "topic"):
+        return {"map.topic": "map"} if floor_map else {}
+    if not (path := Path(floor_map).expanduser().absolute()).is_file():
+        raise ValueError(f"map {floor_map!r} is neither a map_server YAML file nor 'topic'")
+    return {"map.file": str(path), "world.map": str(path)}
+
+
+def _walls_of(scenario: dict[str, Any], path: str) -> dict[str, Any]:
+    try:
+        return {"world.map": str(Path(path).resolve().parent / scenario["map"]["file"])}
+    except (KeyError, TypeError):
+        return {}
+
+
+def _turtlebot_of(scenario: dict[str, Any]) -> dict[str, Any]:
+    try:
+        agent = scenario["agent"]
+        x, y, yaw = map(float, [*agent["start"], 0.0][:3])
         speed = min(float(agent["max_speed"]), _FASTEST_TURTLEBOT)
     except (KeyError, TypeError, ValueError):
         return {}
-    return {"base.start": [x, y, 0.0], "agent.max_speed": speed, "base.max_wheel_speed": speed}
+    return {"base.start": [x, y, yaw], "agent.max_speed": speed, "base.max_wheel_speed": speed}
 
 
 def iiwa_stack(

@@ -11,11 +11,13 @@ from irg_msgs.msg import AgentState, Report, TargetTrackArray, Tour
 from rclpy.action import ActionClient
 from rclpy.qos import QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from sensor_msgs.msg import JointState
+from std_msgs.msg import UInt32
 
 from irg_planner.evaluation.plot import check_plot_name, plot_tour
 from irg_planner.io import read_scenario
-from irg_planner.io.ros_messages import StampedTour, nanoseconds, tour_from_message
-from irg_planner.model import ArmAgent, InputError, IrgError
+from irg_planner.io.ros_messages import StampedTour, agent_kind, nanoseconds, tour_from_message
+from irg_planner.model import InputError, IrgError
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.ros.calls import Call
 from irg_planner.ros.conversions import agent_message, options_message, tracks_message
 from irg_planner.ros.error_fields import fault_in
@@ -26,6 +28,7 @@ from irg_planner.ros.settings import setting
 from irg_tracker.execution import Status
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.scoring import scored_run
+from irg_tracker.turtlebot.settings import AGENT_TYPES
 
 _SPARE = 0.5  # seconds between the first tour's start and the scenario's time 0
 
@@ -42,7 +45,7 @@ class RunnerSettings:
 
 
 class ScenarioRunner(IrgNode):
-    """Exits with 0 if every target was intercepted, or else skipped with `allow_skips`."""
+    """Exits with 0 if every target was intercepted, or skipped by its plan, with no contact."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("irg_scenario_runner", **options)
@@ -50,10 +53,17 @@ class ScenarioRunner(IrgNode):
         self._mission = self.declare_settings(MissionSettings)
         self._agent = self.declare_settings(AgentGroup).agent
         self._scenario = read_scenario(settings.scenario)
-        if (kind := self._scenario.agent.type) != settings.agent_type:
+        self._traits, own = traits_of(self._scenario.agent), traits_of(agent_kind(self._agent.type))
+        kind = self._scenario.agent.type
+        # A base can run the scenario of any base, since only its start and its speed are used.
+        if kind != settings.agent_type and not (
+            self._traits.is_base and settings.agent_type in AGENT_TYPES
+        ):
             raise InputError(
                 f"{settings.scenario}: agent.type is {kind}, not {settings.agent_type}"
             )
+        self._end = [*end, 0.0][: own.configuration_size] if (end := self._scenario.end) else []
+        self._contacts: int | None = None
         if settings.picture:
             check_plot_name(settings.picture)
         self._samples: list[tuple[float, ...]] = []
@@ -72,10 +82,11 @@ class ScenarioRunner(IrgNode):
             AgentState, "agent_state", self._on_state, qos_profile_sensor_data
         )
         every = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
-        if kind == "arm":
+        if self._traits.is_spatial:
             self.create_subscription(JointState, "joint_states", self._on_joints, every)
         else:
             self.create_subscription(PoseStamped, "ground_truth", self._on_pose, every)
+            self.create_subscription(UInt32, "contacts", self._on_contacts, LATCHED)
         self.watch(self._proceed)
 
     def _on_state(self, _message: AgentState) -> None:
@@ -94,6 +105,9 @@ class ScenarioRunner(IrgNode):
     def _on_pose(self, message: PoseStamped) -> None:
         position = message.pose.position
         self._samples.append((nanoseconds(message.header.stamp) / 1e9, position.x, position.y))
+
+    def _on_contacts(self, message: UInt32) -> None:
+        self._contacts = message.data
 
     def _on_joints(self, message: JointState) -> None:
         angles = dict(zip(message.name, message.position, strict=False))
@@ -119,12 +133,13 @@ class ScenarioRunner(IrgNode):
         goal = RunMission.Goal(targets=tracks, options=options_message(self._scenario, self._epoch))
         if self._settings.live:
             goal.targets, goal.linger = TargetTrackArray(), self._settings.linger
-        if isinstance(self._scenario.agent, ArmAgent):
+        goal.options.end = self._end
+        if self._traits.is_spatial:
             goal.agent = self._arm_message(self._scenario.agent)
         self._call = Call(self._missions, goal, self._on_result, self._on_feedback)
         _say(f"running {self._settings.scenario}: {len(tracks.tracks)} targets")
 
-    def _arm_message(self, agent: ArmAgent) -> Any:
+    def _arm_message(self, agent: Any) -> Any:
         """The scenario's tool, base and floor, with no limit beyond the configured ones."""
         own, message = self._agent, agent_message(agent)
         message.model = ""
@@ -160,6 +175,8 @@ class ScenarioRunner(IrgNode):
             return 1
         run = scored_run(self._scenario.targets, self._epoch, first, samples, self._ended)
         _say("\n".join(run.summary()))
+        if self._contacts is not None:
+            _say(f"contacts: {self._contacts}")
         if picture := self._settings.picture:
             try:
                 plot_tour(run.scenario, run.tour, picture, run.executed)
@@ -167,7 +184,7 @@ class ScenarioRunner(IrgNode):
                 print(f"error: {error}", file=sys.stderr)
                 return 1
             _say(f"saved {picture}")
-        return int(fault is not None or bool(run.missed))
+        return int(fault is not None or bool(run.missed) or bool(self._contacts))
 
 
 def _say(text: str) -> None:

@@ -1,0 +1,113 @@
+"""The smooth config over DDS: its stops, its scans, and the launch's map."""
+
+import dataclasses
+import math
+
+import pytest
+
+pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
+
+import stop_causes
+from geometry_msgs.msg import TransformStamped
+from irg_msgs.msg import AgentState, ErrorCode
+from nav_msgs.msg import GridCells
+from sensor_msgs.msg import LaserScan
+from testbed import TurtleBed
+from trajectories import ROOT, straight, tour_of
+
+from irg_planner.ros.conversions import header_message, tour_message
+from irg_planner.ros.node import LATCHED
+from irg_tracker.stack import turtlebot_stack
+
+
+class SmoothBed(TurtleBed):
+    def straight_tour(self):
+        tour = tour_of(straight(2000), start=self.base.physics.estimate, epoch=self.base.stamp)
+        return tour_message(dataclasses.replace(tour, frame="odom"))
+
+    def show(self, frame, angle=None):
+        """Scan from now on, with one thing 0.3 m away at this angle of the lidar's own frame."""
+        scans = stop_causes.connected(self, LaserScan, "scan")
+        ranges = [math.inf] * 360
+        if angle is not None:
+            ranges[180 + angle - 3 : 180 + angle + 3] = [0.3] * 6
+        sweep = {"angle_min": -math.pi, "angle_increment": math.pi / 180, "range_max": 12.0}
+        self.base.on_step = lambda stamp: scans.publish(
+            LaserScan(header=header_message(stamp, frame), ranges=ranges, **sweep)
+        )
+
+    def wait(self, seconds):
+        began = self.base.stamp
+        self.until(lambda: self.base.stamp > began + seconds * 1e9)
+
+
+@pytest.fixture(scope="module")
+def bed():
+    own = {"agent.type": "diff_drive", "base.position_error": 0.0, "scan.patience": 3600.0}
+    with SmoothBed(**own) as bed:
+        stop_causes.start_tracker(bed)
+        yield bed
+
+
+@pytest.mark.parametrize("name", [name for name in stop_causes.CAUSES if name != "Ctrl-C"])
+def test_a_trajectory_stops_on(bed, name):
+    if name in stop_causes.NEED_CREATE_MESSAGES:
+        pytest.importorskip("irobot_create_msgs.msg", reason="it comes with a ROS installation")
+    cause, code = stop_causes.CAUSES[name]
+    job = bed.set_off()
+    with cause(bed, job):
+        assert bed.result(job).error_code == code
+        bed.until_stopped()
+
+
+def test_scans_stop_it_by_the_lidars_turned_frame_and_when_they_end(bed):
+    states = bed.heard(AgentState, "agent_state")
+    obstacles = bed.heard(GridCells, "obstacles", LATCHED)
+    bed.show("rplidar_link", 0)
+    bed.until(lambda: obstacles and states)
+    job = bed.set_off()
+    bed.wait(1.0)
+    assert bed.base.command.linear > 0.2 and len(states[-1].configuration) == 3
+    bed.show("rplidar_link", -90)
+    bed.until(lambda: states[-1].phase == "blocked")
+    bed.until_stopped()
+    pose = bed.base.physics.estimate
+    bed.until(
+        lambda: any(pose.distance_to(c.x, c.y) < 0.4 for m in obstacles[-1:] for c in m.cells)
+    )
+    bed.show("rplidar_link")
+    bed.until(lambda: job.result or bed.base.command.linear > 0.2)
+    assert job.result is None
+    bed.base.on_step = lambda _stamp: None
+    result = bed.result(job)
+    assert result.error_code == ErrorCode.STALE_STATE and "no usable scan" in result.error_message
+    bed.until_stopped()
+
+
+def test_a_lidar_in_an_unknown_frame_keeps_it_from_moving_until_tf_places_that(bed):
+    bed.show("laser", 0)
+    bed.until(lambda: "does not join its frame 'laser'" in bed.readiness())
+    tf = pytest.importorskip("tf2_msgs.msg", reason="it comes with a ROS installation")
+    link = TransformStamped(header=header_message(0, "base_link"), child_frame_id="laser")
+    static = bed.node.create_publisher(tf.TFMessage, "tf_static", LATCHED)
+    static.publish(tf.TFMessage(transforms=[link]))
+    states = bed.heard(AgentState, "agent_state")
+    bed.until_ready()
+    job = bed.client.follow_tour(bed.straight_tour())
+    bed.until(lambda: states and states[-1].phase == "blocked")
+    job.cancel()
+
+
+def test_a_map_implies_the_smooth_config():
+    room = str(ROOT / "examples/maps/storeroom.yaml")
+    scenario = {"sim": True, "scenario": str(ROOT / "examples/storeroom.yaml")}
+    for options, name, value in (
+        ({"floor_map": room}, "map.file", room),
+        ({"floor_map": "topic"}, "map.topic", "map"),
+        (scenario, "world.map", room),
+    ):
+        for program in turtlebot_stack(**options):
+            assert program.configs[1].endswith("turtlebot4_smooth.yaml")
+            assert program.overrides[name] == value
+    with pytest.raises(ValueError, match=r"map 'nowhere\.yaml' is neither"):
+        turtlebot_stack(floor_map="nowhere.yaml")
