@@ -16,7 +16,7 @@ build_preparing = $(IRG) prepare $(1) >&2 | scripts/build.sh
 demo = scripts/setup.sh && $(call build_preparing,--scenario examples/$(2).yaml) && \
 	$(RUN) python -m irg_tracker.demo $(1) $(DEMO_ARGS)
 
-.PHONY: build demo demo-arm test lint api lock clean
+.PHONY: build demo demo-map demo-arm test lint api lock clean
 .NOTPARALLEL:
 
 build:
@@ -25,6 +25,9 @@ build:
 
 demo:
 	@$(call demo,turtlebot,turtlebot)
+
+demo-map:
+	@$(call demo,map,storeroom)
 
 demo-arm:
 	@$(call demo,arm,conveyor)
