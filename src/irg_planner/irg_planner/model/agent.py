@@ -36,6 +36,8 @@ class Traits:
     """The limits of which a robot's plans keep a reserve, and which a run can measure."""
     usual: Mapping[str, Any] = field(default_factory=dict)
     """The values that `irg import` assumes."""
+    takes_bounds: bool = False
+    """Whether it can keep its visits inside a scenario's `bounds`."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,9 @@ class PointAgent:
     """Drives straight between visits. Each leg that moves first spends `rotation_time` turning."""
 
     type: ClassVar[str] = "point"
-    traits: ClassVar[Traits] = Traits(is_base=True, usual={"start": [0.0, 0.0], "max_speed": 0.306})
+    traits: ClassVar[Traits] = Traits(
+        is_base=True, usual={"start": [0.0, 0.0], "max_speed": 0.306}, takes_bounds=True
+    )
     start: tuple[float, ...]
     max_speed: float
     rotation_time: float = 0.0

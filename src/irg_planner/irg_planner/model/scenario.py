@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from irg_planner.model.agent import Agent, ArmAgent, PointAgent
+from irg_planner.model.agent import Agent
+from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.errors import InputError
 from irg_planner.model.floor_map import FloorMap
 from irg_planner.model.target import Target
@@ -60,14 +61,15 @@ class Scenario:
         if self.objective not in OBJECTIVES:
             raise InputError(f"objective must be length or time, not {self.objective!r}")
         self._check_ending()
-        if self.bounds is not None and not isinstance(self.agent, PointAgent):
+        if self.bounds is not None and not traits_of(self.agent).takes_bounds:
             raise InputError(f"bounds are for the point agent only, not for {self.agent.type}")
         seen: set[str] = set()
+        is_spatial = traits_of(self.agent).is_spatial
         for target in self.targets:
             if target.id in seen:
                 raise InputError(f"target {target.id!r}: id is used more than once")
             seen.add(target.id)
-            self._check_fit(target)
+            self._check_fit(target, is_spatial)
 
     @property
     def final_configuration(self) -> tuple[float, ...] | None:
@@ -102,13 +104,14 @@ class Scenario:
                 f"targets hold {samples:,} track samples; the limit is {MAX_TRACK_SAMPLES:,}"
             )
 
-    def _check_fit(self, target: Target) -> None:
-        is_arm = isinstance(self.agent, ArmAgent)
-        needed, given = 3 if is_arm else 2, target.track.positions.shape[1]
+    def _check_fit(self, target: Target, is_spatial: bool) -> None:
+        needed, given = 3 if is_spatial else 2, target.track.positions.shape[1]
         if given != needed:
             raise InputError(
                 f"target {target.id!r}: track.positions must have {needed} values each "
                 f"for the {self.agent.type} agent, but have {given}"
             )
-        if is_arm and target.track.orientations is None:
-            raise InputError(f"target {target.id!r}: the arm agent needs track.orientations")
+        if is_spatial and target.track.orientations is None:
+            raise InputError(
+                f"target {target.id!r}: the {self.agent.type} agent needs track.orientations"
+            )

@@ -12,7 +12,8 @@ from irg_planner.io.bag import Record
 from irg_planner.io.pose_series import Series, sighted_pose
 from irg_planner.io.ros_messages import nanoseconds, seconds_since, targets_from_message
 from irg_planner.io.track_history import TrackHistory
-from irg_planner.model import ArmAgent, InputError, Target, Track
+from irg_planner.model import InputError, Target, Track
+from irg_planner.model.agent_kinds import traits_of
 
 TRUE_TRACKS, LIVE_TRACKS, SIGHTINGS = "ground_truth_tracks", "target_tracks", "target_observations"
 NAMED_SIGHTINGS = "mission_observations"
@@ -44,7 +45,7 @@ class TargetTruth:
 
     def __init__(self, episode: Episode, clock_offset: Callable[[int], int]) -> None:
         self._epoch, self._clock_offset = episode.epoch, clock_offset
-        self._is_spatial = isinstance(episode.tours[0].scenario.agent, ArmAgent)
+        self._is_spatial = traits_of(episode.tours[0].scenario.agent).is_spatial
         self._true = TrackHistory()
         self._planned: dict[str, StandingTrack] = {}
         self._live: dict[str, StandingTrack] = {}
