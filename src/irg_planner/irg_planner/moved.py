@@ -2,6 +2,7 @@
 
 import importlib
 import importlib.util
+import pkgutil
 import sys
 from collections.abc import Callable, Mapping
 from importlib.machinery import ModuleSpec
@@ -23,8 +24,14 @@ MOVED_MODULES = {
     "gtsp.crew": "gtsp.workers",
     "planners.sweep.tuning": "planners.sweep.parameters",
 }
+# A new name is in the same module, unless it is written as module:name.
 RENAMED = {
     "irg_planner.gtsp.workers": {"Crew": "Workers"},
+    "irg_planner.io.importing.bag_poses": {
+        "PATH_TYPE": "irg_planner.io.importing.bag_topics:PATH",
+        "SIGHTINGS_TYPE": "irg_planner.io.sightings:OBSERVATIONS",
+    },
+    "irg_planner.planners.exact.linear": {"rehearse": "warm_up"},
     "irg_planner.planners.first_tour": {"whole_crew": "all_workers"},
     "irg_planner.planners.sweep.timing": {"hurry": "advance_static", "weave": "insert_greedily"},
 }
@@ -72,6 +79,7 @@ def old_names(
     def find(name: str) -> Any:
         if name not in renamed[module]:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(sys.modules[module], renamed[module][name])
+        new = renamed[module][name]
+        return pkgutil.resolve_name(new if ":" in new else f"{module}:{new}")
 
     return find

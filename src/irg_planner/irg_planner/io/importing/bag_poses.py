@@ -16,6 +16,7 @@ from irg_planner.io.messages import brief, naming
 from irg_planner.io.pose_series import Nanoseconds, Series
 from irg_planner.model import InputError, Target, Track
 from irg_planner.model.validation import Floats
+from irg_planner.moved import old_names
 
 _AT_ORIGIN = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0)
 
@@ -133,3 +134,6 @@ def _frame_stamps(
         return np.empty(0, np.int64)
     times = np.unique(np.concatenate(moving))
     return times[(times >= moving[0].min()) & (times <= moving[0].max())]
+
+
+__getattr__ = old_names(__name__)

@@ -9,6 +9,7 @@ from irg_planner.agents.problem import Problem
 from irg_planner.agents.tracks import CLOSES, OPENS, positions_at
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import InputError, NoTourFound, PointAgent
+from irg_planner.moved import old_names
 from irg_planner.planners.exact.conic_program import solve_lines
 from irg_planner.planners.exact.lines import Lines, News
 from irg_planner.planners.exact.narrowing import narrow_and_solve
@@ -101,3 +102,6 @@ def _route(problem: Problem, news: News) -> Floats:
 
 
 WARM_UPS = {"whole": warm_up}
+
+
+__getattr__ = old_names(__name__)
