@@ -59,8 +59,11 @@ class Stopper:
     @property
     def soonest(self) -> float:
         """When the arm could begin to slow down."""
-        now = self._joints.controller_time(self._node.now())
-        return now + self._settings.stop_lead + self._compensation.ahead
+        return self._now + self._settings.stop_lead + self._compensation.ahead
+
+    @property
+    def _now(self) -> float:
+        return self._joints.controller_time(self._node.now())
 
     def ends_by(self, pause: float) -> bool:
         """Whether the arm will stay at rest from `pause` on, as things are."""
@@ -125,16 +128,27 @@ class Stopper:
     def _brake(self, pause: float | None = None) -> None:
         self._reader.catch_up()
         followed = next((m for m in reversed(self._motions) if self._joints.keeps_to(m)), None)
-        now = self._joints.controller_time(self._node.now())
-        if followed is None:
-            position, velocity = self._joints.motion(now)
-            # The command that the arm is trailing is that much further on.
-            position = position + self._compensation.lag * velocity
-            motion = command = braking(self._agent, position, velocity, round(now * 1e9))
-        else:
-            motion = slowed(self._agent, followed.since(now - 2 * _OVERLAP), pause or self.soonest)
-            command = self._compensation.command(motion).since(now - _OVERLAP)
+        for _ in range(_ATTEMPTS):
+            now, begins = self._now, pause or self.soonest
+            motion, command = self._stop_of(followed, now, begins)
+            # After a hold-up in this node, the arm would be past the slowing and jerk back to it.
+            if begins - self._compensation.ahead - self._now >= self._settings.stop_lead / 2:
+                break
+            pause = None
         if command.end_time > now:
             self._backend.brake(command)
         self._motions.append(motion)
         self.rests_at = motion.end_time if motion.velocities.any() else now
+
+    def _stop_of(
+        self, followed: Trajectory | None, now: float, begins: float
+    ) -> tuple[Trajectory, Trajectory]:
+        """The motion to rest, and the command for it."""
+        if followed is not None:
+            motion = slowed(self._agent, followed.since(now - 2 * _OVERLAP), begins)
+            return motion, self._compensation.command(motion).since(now - _OVERLAP)
+        position, velocity = self._joints.motion(now)
+        # The command that the arm is trailing is that much further on.
+        position = position + self._compensation.lag * velocity
+        motion = braking(self._agent, position, velocity, round(now * 1e9))
+        return motion, motion
