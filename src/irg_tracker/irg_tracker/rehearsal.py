@@ -37,7 +37,7 @@ from irg_tracker.turtlebot.settings import DriveSettings, Limits
 from irg_tracker.turtlebot.world import WorldSettings, world_of
 
 STEP = 0.05
-_STEPS_PER_REVIEW, _STEPS_PER_LOOK = 2, 10
+_STEPS_PER_LOOK = 10
 _LONGEST_MISSION = 3600.0
 
 
@@ -108,9 +108,9 @@ class Rehearsal:
             self.commands.append(self._drive(now))
             self.base.command(self.commands[-1])
             self._deliver(now)
-            if len(self.commands) % _STEPS_PER_REVIEW == 1:
-                if len(self.commands) % _STEPS_PER_LOOK == 1 and self._pilot.lookout.is_in_use:
-                    self.mission.surroundings.see(self._pilot.lookout.memory.staying)
+            if len(self.commands) % _STEPS_PER_LOOK == 1 and self._pilot.lookout.is_in_use:
+                self.mission.surroundings.see(self._pilot.lookout.memory.staying)
+            if self.executive.is_due(now):
                 self.executive.review(self._feed(now), now)
                 self._deliver(now)
             self.base.advance(STEP)

@@ -33,18 +33,19 @@ class SimulatedPerception:
         self, targets: Sequence[Target], camera: Camera, since: float, seed: int = 0
     ) -> None:
         self._targets, self._camera, self._next = targets, camera, since
+        self._spans = [(-np.inf, np.inf) if t.track.is_static else t.track.span for t in targets]
         self._random = np.random.default_rng(seed)
 
     def frames(self, now: float) -> Iterator[list[Sighting]]:
         """The sightings that have arrived since the last call, one list for each stamp."""
         while (time := self._next) + self._camera.latency <= now + 1e-9:
             self._next += 1 / self._camera.rate
-            yield [seen for target in self._targets if (seen := self._sighting(target, time))]
+            spans = zip(self._targets, self._spans, strict=True)
+            present = (target for target, (first, last) in spans if first <= time <= last)
+            yield [seen for target in present if (seen := self._sighting(target, time))]
 
     def _sighting(self, target: Target, time: float) -> Sighting | None:
         camera, track = self._camera, target.track
-        if not (track.is_static or track.span[0] <= time <= track.span[1]):
-            return None
         if (name := camera.label(target.id, time)) is None or self._random.random() < camera.loss:
             return None
         position = track.position(time) + self._random.normal(0.0, camera.noise, 2)

@@ -182,6 +182,12 @@ def test_a_lingering_robot_waits_where_people_pass(stock):
     assert told_not_to.run(until=40).verdict(people).hits == 0
 
 
+def test_a_newcomer_does_not_hold_up_a_mission_that_never_replans(stock):
+    targets = [box("a", 1, 0), walker("late", (3, 0, 3), (99, 0, 3))]
+    rehearsal = mission(stock | {"replan.enabled": False}, targets).run(until=60)
+    assert statuses(rehearsal) == {"a": HIT, "late": Status.SKIPPED}
+
+
 def test_a_sighted_target_is_escorted_for_its_dwell(stock):
     cart = walker("a", (-2, 1.5, -0.2), (60, 1.5, 6), dwell=3.0)
     rehearsal = mission(stock, [cart]).run()

@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
 
 from irg_planner.model.validation import Floats
-from irg_planner.tracking.filter import Beliefs, log_density, predicted
+from irg_planner.tracking.filter import Beliefs, log_density
 
 _NEW_OBJECTS = math.log(3e-4)  # their density in one message, per square metre
 _SWERVE_SPEED, _SWERVE_CHANCE = 1.0, 0.002  # a change of velocity too sudden for any model
@@ -20,17 +21,24 @@ _LAST_RESORT = -1e-3
 
 
 def misfits(
-    beliefs: Beliefs, gaps: Floats, period: float, positions: Floats, variances: Floats
+    beliefs: Beliefs,
+    expected: Beliefs,
+    gaps: Floats,
+    period: float,
+    positions: Floats,
+    variances: Floats,
 ) -> Floats:
     """The cost of each object, unseen for its gap, with each sighting, from geometry alone.
 
+    `expected` are the `beliefs` as predicted for the sightings' time.
     `variances` holds the noise of each such pair. The more messages an object has been missing
     from, which come every `period`, the less likely it is to be back.
     """
-    axes, expected = positions.shape[1], predicted(beliefs, gaps)
+    axes = positions.shape[1]
     # Whoever appears where another walked out of view is not that one, who might have stopped.
     weights = np.where(gaps[:, None] > _OCCLUSION, beliefs.weights, expected.weights)
-    squares = np.square(expected.states[:, :, None, 0] - positions).sum(axis=3)
+    apart = expected.states[:, :, None, 0] - positions
+    squares = np.einsum("tmsd,tmsd->tms", apart, apart)
     spreads = expected.covariances[:, :, 0, 0, None] + variances[:, None]
     swerved = spreads + np.square(_SWERVE_SPEED * gaps)[:, None, None]
     densities = np.exp(log_density(squares, spreads, axes))
@@ -50,8 +58,6 @@ def pairings(
     An id is strong evidence, but geometry can overrule it, since trackers switch ids. A sighting
     that fits nothing stays with its id.
     """
-    from scipy.optimize import linear_sum_assignment  # slow to load
-
     others = costs + _OTHER_ID * has_id
     others[is_tentative] *= _TENTATIVE
     # An object with no velocity yet fits anything near it, and so cannot claim another id.

@@ -88,7 +88,9 @@ class MultiTracker:
         self._note_stamp(sightings[0].time)
         self.forget_unseen(sightings[0].time)
         positions = np.array([sighting.position for sighting in sightings], np.float64)
-        rows, strays = self._associate(sightings, positions)
+        gaps = np.array([sightings[0].time - each.latest.time for each in self.objects])
+        expected = self._beliefs and predicted(self._beliefs, np.maximum(gaps, 0.0))
+        rows, strays = self._associate(sightings, positions, expected, gaps)
         if len(self.objects) + len(sightings) - len(rows) > MOST_OBJECTS:
             raise InputError(f"the limit is {MOST_OBJECTS:,} targets")
         starting = self._add_objects(sightings, positions, rows)
@@ -104,9 +106,9 @@ class MultiTracker:
                 tracked.trail.clear()
                 starting.append(index)
             tracked.has_strayed = index in strays and tracked.count > 0
-        for group in (starting, going_on):
+        for group, prior in ((starting, None), (going_on, expected)):
             if group:
-                self._filter([rows[i] for i in group], [sightings[i] for i in group])
+                self._filter([rows[i] for i in group], [sightings[i] for i in group], prior)
         return [self.objects[rows[index]].name for index in range(len(sightings))]
 
     def _note_stamp(self, time: float) -> None:
@@ -134,10 +136,14 @@ class MultiTracker:
             self._beliefs = self._beliefs.rows(kept) if self.objects else None
 
     def _associate(
-        self, sightings: Sequence[Sighting], positions: Floats
+        self,
+        sightings: Sequence[Sighting],
+        positions: Floats,
+        expected: Beliefs | None,
+        gaps: Floats,
     ) -> tuple[dict[int, int], set[int]]:
         """The row of each sighting's object, and the sightings that fit theirs only by id."""
-        if self._beliefs is None:
+        if self._beliefs is None or expected is None:
             return {}, set()
         ids = [sighting.target for sighting in sightings]
         is_large = len(ids) * len(self.objects) > MOST_PAIRS
@@ -146,11 +152,11 @@ class MultiTracker:
             return {i: known.pop(name) for i, name in enumerate(ids) if name in known}, set()
         if is_large:
             raise InputError(f"{len(ids):,} sightings are too many to tell apart without ids")
-        gaps = np.array([sightings[0].time - each.latest.time for each in self.objects])
         stated = np.square([sighting.noise for sighting in sightings])
         learnt = np.array([[each.noise.variance] for each in self.objects])
         costs = association.misfits(
             self._beliefs,
+            expected,
             np.maximum(gaps, 0.0),
             self._period,
             positions,
@@ -184,17 +190,16 @@ class MultiTracker:
         self._beliefs = more if self._beliefs is None else self._beliefs.joined(more)
         return fresh
 
-    def _filter(self, rows: list[int], sightings: list[Sighting]) -> None:
-        """Either all of these filters start now, or none does."""
+    def _filter(self, rows: list[int], sightings: list[Sighting], expected: Beliefs | None) -> None:
+        """Correct what was `expected` of all objects. Without that, these filters start anew."""
         assert self._beliefs is not None
         pairs = [(self.objects[row], seen) for row, seen in zip(rows, sightings, strict=True)]
         for tracked, seen in pairs:
             tracked.noise.add(seen.time, seen.position)
         positions = np.array([seen.position for seen in sightings], np.float64)
         variances = np.array([seen.noise**2 or tracked.noise.variance for tracked, seen in pairs])
-        if pairs[0][0].count:
-            gaps = np.array([seen.time - tracked.latest.time for tracked, seen in pairs])
-            beliefs = corrected(predicted(self._beliefs.rows(rows), gaps), positions, variances)
+        if expected is not None:
+            beliefs = corrected(expected.rows(rows), positions, variances)
         else:
             beliefs = first_beliefs(positions, variances)
         self._beliefs.put(rows, beliefs)

@@ -17,6 +17,8 @@ from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.whereabouts import BasePose
 
 _LONGEST_SETTLING = 10.0  # seconds for which a robot may be too busy to say where it will rest
+_REVIEW_PERIOD, _CROWDED_PERIOD = 0.099, 0.295  # seconds
+_CROWD = 5  # sighted targets
 _DISPLACED = 1.0  # metres from its last pose, beyond which a robot has not merely rolled on
 _BLIND = "blind"  # the phase of a follower that keeps its tour, and waits for its pose
 _BLOCKED = "blocked"  # and of one that waits for its way to clear
@@ -58,7 +60,7 @@ class Links(Protocol):
 
 
 class Executive:
-    """Call `review` about ten times a second. Any method may raise the `Fault` that ends it all."""
+    """Call `review` whenever `is_due`. Any method may raise the `Fault` that ends it all."""
 
     def __init__(self, mission: Mission, settings: MissionSettings, links: Links) -> None:
         self.mission = mission
@@ -67,6 +69,7 @@ class Executive:
         self._began = self._quiet_since = self._troubled_since = math.inf
         self._outage: tuple[Fault, BasePose] | None = None
         """How the pose was lost, and the last one before that."""
+        self._period = _REVIEW_PERIOD
         self._driven: StampedTour | None = None
 
     @property
@@ -78,6 +81,10 @@ class Executive:
             return "following"
         return "planning" if self.state in (State.LOCATING, State.PLANNING) else "idle"
 
+    def is_due(self, now: float) -> bool:
+        """Whether it is time for a review. A crowd, which costs more, gets one for each new aim."""
+        return abs(now - self.mission.ledger.now) >= self._period
+
     def review(self, forecasts: Mapping[str, Forecast], now: float) -> list[Outcome]:
         """Take the latest targets and act on them. Returns the hits that no tour has made."""
         mission = self.mission
@@ -86,6 +93,8 @@ class Executive:
             self._quiet_since = now
         self._quiet_since = min(self._quiet_since, now)
         hits = mission.know(forecasts, now)
+        is_crowded = sum(each.sighted is not None for each in forecasts.values()) >= _CROWD
+        self._period = _CROWDED_PERIOD if is_crowded and mission.terms.base else _REVIEW_PERIOD
         if self.state is State.RECOVERING:
             self._await_pose(now)
         elif self.state not in (State.STOPPING, State.PAUSED, State.ENDED):

@@ -23,11 +23,11 @@ _ANGLES = np.linspace(0.0, math.pi, 64)
 _STEPS = np.linspace(0.0, 1.0, 91)[1:]
 _OFFSETS = 0.25 * _STEPS + 0.75 * _STEPS**2  # of the horizon; the near future is searched finely
 _MOST_WINDOWS = 16
-_REACTION = 0.1  # seconds from a decision to the wheels
-_SENDING = 0.35  # seconds that a tour may take to reach the follower
+_SENDING = 0.7  # seconds for a tour to reach the follower, and for the base to swing meanwhile
 _SWERVE = 0.32  # radians that a base steers through without stopping
 _STEERING_ERROR = 0.07  # metres; the standard deviation of where the base ends up
-_IMPATIENCE = 10.0  # seconds of waiting that halve an interception's worth
+_CORRECTION = 0.5  # of a prediction's error, which later aims will make up for
+_IMPATIENCE = 25.0  # seconds of waiting that halve an interception's worth
 _MOST_SPEED_ERROR = 0.1  # m/s; a more erratic target is not waited for
 _LEAST_CHANCE = 0.05
 _LATE_ARRIVAL = 0.5  # seconds after a predicted meeting, for which the follower keeps trying
@@ -81,7 +81,7 @@ class Interceptor:
     def _lost(self, situation: Situation, ways: np.ndarray) -> Floats:
         """The seconds until the base is going each way at full speed, in effect."""
         keeps_going = situation.is_driving & (_bearings(situation.pose, ways) <= _SWERVE)
-        return np.where(keeps_going, 0.0, _REACTION + self._turning(situation.pose, ways))
+        return np.where(keeps_going, 0.0, self._turning(situation.pose, ways))
 
     def best(
         self,
@@ -149,7 +149,8 @@ class Interceptor:
         reach = speed * np.maximum(times - now - self._lost(situation, ways), 0.0)
         points = here + ways * (np.minimum(needed, reach) / lengths)
         gaps = np.abs(centres - points)
-        chances = is_open * (ndtr((tolerance - gaps) / errors) - ndtr((-tolerance - gaps) / errors))
+        room = tolerance + _CORRECTION * spreads
+        chances = is_open * (ndtr((room - gaps) / errors) - ndtr((-room - gaps) / errors))
         benefit = np.minimum(SPREADS * errors, _MOST_SPEED_ERROR * (times - now) + _STEERING_ERROR)
         return _Odds(
             points, chances, is_open & (gaps <= tolerance), is_open & (gaps <= tolerance + benefit)
@@ -181,11 +182,10 @@ class Interceptor:
         pose, target = _backdated(situation.pose), forecast.target
         length, turning = math.dist(aim.point, (pose.x, pose.y)), self.turn_time(pose, aim.point)
         # A follower allows for a turn on the spot even where it will not make one.
-        beyond = length - self._shrink.tracking_tolerance
-        due = max(
-            aim.time,
-            situation.now + _SENDING + turning + beyond / situation.speed if beyond > 0 else 0,
-        )
+        due, beyond = aim.time, length - self._shrink.tracking_tolerance
+        if beyond > 0:
+            due = max(due, situation.now + _SENDING + turning + beyond / situation.speed)
+        due = min(due, max(forecast.deadline, aim.time))
         if (sighted := forecast.sighted) is not None:
             ends = pose.time, due + _LATE_ARRIVAL
             track = Track(sighted.estimate.position_at(ends), ends)

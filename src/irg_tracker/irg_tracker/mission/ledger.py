@@ -148,6 +148,8 @@ class Ledger:
 
     def awaits_news(self) -> bool:
         """Whether a verdict is open, or a target that could be met may yet come back into view."""
+        if not self._settings.replan.enabled:
+            return bool(self._claims)
         oldest = self.now - self._settings.observation.memory
         return (
             bool(self._claims)
@@ -215,9 +217,9 @@ class Ledger:
     def _conclude(self, outcome: Outcome) -> None:
         self.outcomes[outcome.target] = outcome
         if outcome.status != Status.HIT:
-            self.count_miss(outcome.target)
+            self._count_miss(outcome.target)
 
-    def count_miss(self, name: str) -> None:
+    def _count_miss(self, name: str) -> None:
         """An attempt has failed. A target gets `replan.attempts` of them."""
         if self.now >= self._missed_at.get(name, -math.inf) + _ONE_ATTEMPT:
             self._missed_at[name] = self.now

@@ -90,10 +90,10 @@ class Mission:
         self.speed_limit = math.inf
         self.attempt = Attempt.USUAL
         self._settings, self._time_limit, self._return_by = settings, time_limit, return_by
-        self._pursuit = None
+        self._own_pursuit = None
         # Pursuit makes up for the turn that the paper's plans allow each leg, and sees no walls.
         if terms.base is not None and settings.replan.enabled and not terms.base.keeps_moving:
-            self._pursuit = Pursuit(terms.base, settings, self.ledger, self.schedule)
+            self._own_pursuit = Pursuit(terms.base, settings, self.ledger, self.schedule)
         self._is_live = terms.live
         self._planned_at = self._aimed_at = -math.inf
         self._way_home_due = terms.end is not None
@@ -101,6 +101,11 @@ class Mission:
         self._failing_since = math.inf
         self._only_bodies: set[str] = set()
         """The targets of the latest plan that it was only to keep clear of."""
+
+    @property
+    def _pursuit(self) -> Pursuit | None:
+        """Its straight legs would not keep clear of solid targets."""
+        return None if self.surroundings.bodies else self._own_pursuit
 
     @property
     def time_limit(self) -> float:
@@ -140,6 +145,11 @@ class Mission:
         for name, forecast in self.ledger.forecasts.items():
             if name not in due and forecast.deadline < now:
                 self.ledger.give_up(name, CLOSED)
+        unmet = self._left_to_planner(self.ledger.unmet()) if self._is_live else {}
+        for name, forecast in unmet.items():
+            is_erratic = forecast.target.open_interval[1] < now + self.lead < forecast.deadline
+            if is_erratic and name not in due and self.ledger.is_in_view(forecast):
+                self.ledger.rule_out(name, "it moved too erratically to plan for")
         return hits
 
     def pursue(self, now: float) -> StampedTour | None:
@@ -167,7 +177,7 @@ class Mission:
         return self._return_by is not None or self.terms.end is not None
 
     def _situation(self, now: float) -> Situation | None:
-        pose, speed = self.ledger.evidence.whereabouts.latest, self.max_speed
+        pose, speed = self.ledger.evidence.whereabouts.committed, self.max_speed
         if pose is None or speed is None:
             return None
         is_driving = self.ledger.evidence.whereabouts.is_driving
@@ -203,7 +213,9 @@ class Mission:
         return self.terms.allow_skips or self._is_live or self.first_tour is not None
 
     def _plannable(self, start: float) -> dict[str, Forecast]:
-        wanted = self.ledger.wanted(start)
+        return self._left_to_planner(self.ledger.wanted(start))
+
+    def _left_to_planner(self, wanted: dict[str, Forecast]) -> dict[str, Forecast]:
         return wanted if self._pursuit is None else self._pursuit.left_to_planner(wanted)
 
     def reason_to_plan(self, now: float) -> str | None:
@@ -368,7 +380,7 @@ class Mission:
         lost = [skip for skip in stamped.tour.skipped if skip.target not in due | self._only_bodies]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         for skip in lost:
-            self.ledger.give_up(skip.target, self.detours.reason_to_skip(skip))
+            self.ledger.rule_out(skip.target, self.detours.reason_to_skip(skip))
         self.detours.relax(skip.target for skip in lost)
         self.attempt = Attempt.USUAL
         if is_news and attempt is not Attempt.RESCUE:
@@ -418,6 +430,7 @@ class Mission:
     def ended(self, stamped: StampedTour, fault: Fault | None) -> None:
         """The follower is done with a tour. Raises `fault` unless another plan may get round it."""
         is_home = fault is None and stamped is self.schedule.latest and self.schedule.leads_home
+        is_direct = stamped is self.schedule.latest and self.schedule.is_direct
         lost = self.dropped(stamped)
         if is_home:
             self._way_home_due = False
@@ -425,11 +438,9 @@ class Mission:
             return
         if fault.code not in _RETRIED_FAULTS:
             raise fault
-        if lost and lost[0].is_direct:
-            self.ledger.count_miss(lost[0].target)
-        elif fault.code == "COLLISION" and fault.targets and self._skips_rather_than_ends(stamped):
+        if fault.code == "COLLISION" and fault.targets and self._skips_rather_than_ends(stamped):
             self.detours.abandon(fault.targets)
-        elif stamped.tour.visits or self._way_home_due:
+        elif not is_direct:  # The next aim comes in a moment, from a newer pose.
             self._count_failure(fault)
         if fault.code == "COLLISION":
             self.detours.learn(fault, max(self._failures, 1), stamped, self.ledger.forecasts)

@@ -1,6 +1,5 @@
 """Where targets have been passing. A base that is slower than they are meets more of them there."""
 
-import heapq
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -19,7 +18,7 @@ _KERNEL = {
     if math.hypot(i, j) <= _REACH
 }
 _BUSY = 1.5  # targets; where one alone has passed is no place to wait
-_MOST_PLACES = 200
+_MOST_PLACES, _RANK_PERIOD = 200, 1.0
 _DOUBT = 2.0  # targets; so few could be chance
 _FADE_PERIOD, _FADING, _FORGOTTEN = 30.0, 0.9, 0.05
 
@@ -33,7 +32,8 @@ class Traffic:
         self._counts: dict[Cell, float] = defaultdict(float)
         self._given: dict[str, dict[Cell, float]] = {}
         """What each target in view has added, since it counts only once."""
-        self._faded = -math.inf
+        self._faded = self._ranked = -math.inf
+        self._places, self._busiest = np.empty(0, complex), np.empty(0)
 
     def note(self, positions: Mapping[str, Sequence[float]], now: float) -> None:
         """Take the positions of the targets that are passing."""
@@ -49,16 +49,19 @@ class Traffic:
         if now >= self._faded + _FADE_PERIOD:
             kept = {cell: n * _FADING for cell, n in self._counts.items() if n > _FORGOTTEN}
             self._counts, self._faded = defaultdict(float, kept), now
+        if now >= self._ranked + _RANK_PERIOD:
+            busy = sorted(
+                ((n, cell) for cell, n in self._counts.items() if n >= _BUSY), reverse=True
+            )
+            self._places = np.array([complex(*cell) * _CELL for _, cell in busy[:_MOST_PLACES]])
+            self._busiest, self._ranked = np.array([n for n, _ in busy[:_MOST_PLACES]]), now
 
     def promise_of(self, points: np.ndarray, reach: float) -> Floats:
         """From 0 to 1, how near each point is to much traffic. A way of `reach` halves that."""
-        most = heapq.nlargest(_MOST_PLACES, self._counts.items(), key=lambda item: item[1])
-        busy = [(complex(*cell) * _CELL, count) for cell, count in most if count >= _BUSY]
-        if not busy:
+        if not len(self._places):
             return np.zeros(len(points))
-        places, counts = map(np.array, zip(*busy, strict=True))
-        nearness = 1 / (1 + np.abs(points[:, None] - places) / reach)
-        return (counts * nearness).max(axis=1) / (counts[0] + _DOUBT)
+        nearness = 1 / (1 + np.abs(points[:, None] - self._places) / reach)
+        return (self._busiest * nearness).max(axis=1) / (self._busiest[0] + _DOUBT)
 
 
 def _cell_of(position: Sequence[float]) -> Cell:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _KEPT = 4000
 _MOMENT, _DRIVING = 0.15, 0.08  # seconds, and m/s
+_REACTION = 0.2  # seconds
 _LONGEST_GAP = 0.5  # seconds between two poses that a straight line still joins
 
 
@@ -48,6 +49,16 @@ class Whereabouts:
         )
         return ahead > _DRIVING * _MOMENT
 
+    @property
+    def committed(self) -> BasePose | None:
+        """The latest pose, carried on for as long as a new tour takes to reach the wheels."""
+        last = self.latest
+        if last is None or (before := self.at(last.time - _MOMENT)) is None:
+            return last
+        share, turn = _REACTION / _MOMENT, math.remainder(last.heading - before.heading, math.tau)
+        x, y = last.x + share * (last.x - before.x), last.y + share * (last.y - before.y)
+        return last._replace(x=x, y=y, heading=last.heading + share * turn)
+
     def since(self, time: float) -> list[BasePose]:
         """The poses from that time on."""
         return self._poses[bisect.bisect_left(self._poses, (time,)) :]
@@ -64,4 +75,5 @@ class Whereabouts:
             return None
         share = (time - before.time) / (after.time - before.time)
         x, y = before.x + share * (after.x - before.x), before.y + share * (after.y - before.y)
-        return BasePose(time, x, y, after.heading, after.doubt)
+        heading = before.heading + share * math.remainder(after.heading - before.heading, math.tau)
+        return BasePose(time, x, y, heading, after.doubt)

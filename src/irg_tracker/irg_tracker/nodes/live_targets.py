@@ -8,7 +8,6 @@ from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from irg_msgs.msg import TargetObservation, TargetObservationArray, TargetTrackArray
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from visualization_msgs.msg import MarkerArray
 
 from irg_planner.io import ros_messages
@@ -23,6 +22,7 @@ from irg_planner.ros.frames import Frames
 from irg_planner.ros.node import IrgNode
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.nodes.inbox import Inbox
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 
 _SIGHTING_TOPICS = [
@@ -37,7 +37,6 @@ try:
 except ImportError:
     pass
 
-_STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STATIC_FRAME_PERIOD = 0.1
 _MOST_AHEAD = 1.0  # seconds by which a sighting's clock may be ahead
 _COMPLAINT_KEPT = 5.0  # seconds
@@ -81,7 +80,7 @@ class LiveTargets:
         self._named = node.create_publisher(TargetObservationArray, "mission_observations", 50)
         subscribe_to_any(node, TargetTrackArray, "target_tracks", self._on_tracks)
         for topic, kind, name in _SIGHTING_TOPICS:
-            node.create_subscription(kind, topic, self._reader(topic, name), _STREAM)
+            Inbox(node, kind, topic, functools.partial(self._on_sightings, topic, name))
         self._patterns = [each.lstrip("/") for each in settings.observation.frames if each]
         self._static_links: dict[str, Any] = {}
         if self._patterns:
@@ -118,12 +117,11 @@ class LiveTargets:
         """A new mission must not fall back on old tracks because the latest are bad."""
         self._tracks, self._is_read = {}, False
 
-    def _reader(self, topic: str, kind: str) -> Any:
-        def read(message: Any) -> None:
-            for header, sightings in messages.sightings_in(message, kind, self._node.now()):
-                self._place(topic, header, sightings)
-
-        return read
+    def _on_sightings(self, topic: str, kind: str, message: Any, arrival: float) -> int:
+        groups = messages.sightings_in(message, kind, arrival)
+        for header, sightings in groups:
+            self._place(topic, header, sightings)
+        return sum(len(sightings) for _, sightings in groups)
 
     def _on_links(self, links: list[Any], is_static: bool) -> None:
         """A frame that is a target is sighted in its parent."""

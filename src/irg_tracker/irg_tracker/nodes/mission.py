@@ -37,7 +37,6 @@ from irg_tracker.nodes.messages import outcome_messages
 from irg_tracker.nodes.mission_base import BaseListener
 from irg_tracker.nodes.mission_run import MissionRun, Peers
 
-_REVIEW_PERIOD = 0.1
 _FEEDBACK_PERIOD = 0.5
 
 
@@ -63,8 +62,8 @@ class MissionNode(IrgNode):
         self._agent = self.declare_settings(AgentGroup).agent
         traits = traits_of(ros_messages.agent_kind(self._agent.type))
         self._is_spatial = traits.is_spatial
+        self._is_simulated = self.get_parameter("use_sim_time").value
         self._job: _Job | None = None
-        self._reviewed = 0.0
         self._stopping: MissionRun | None = None
         """The mission before this one, until the follower has ended its tours."""
         self._frames = Frames(self, self._settings.frame_id)
@@ -161,7 +160,7 @@ class MissionNode(IrgNode):
     def _on_pose(self, pose: BasePose) -> None:
         if (job := self._job) is not None:
             job.run.mission.ledger.evidence.whereabouts.add(pose)
-            if job.has_begun and job.run.mission.terms.live:
+            if job.has_begun and job.run.mission.terms.live and self._is_simulated:
                 self._review()  # Poses keep pace with a simulated clock, however fast it runs.
 
     def _review(self) -> None:
@@ -169,9 +168,9 @@ class MissionNode(IrgNode):
         if job is None or not (job.has_begun or self._begin(job)):
             return
         job.run.require_peers()
-        if abs(now - self._reviewed) < _REVIEW_PERIOD:
+        mission, executive = job.run.mission, job.run.executive
+        if not executive.is_due(now):
             return
-        self._reviewed, mission, executive = now, job.run.mission, job.run.executive
         if self._base is not None:
             mission.speed_limit = self._base.speed_limit
             job.run.frame = self._base.frame or job.run.frame
@@ -206,7 +205,7 @@ class MissionNode(IrgNode):
             job.own = self._read_targets(job.goal.request.targets)
         job.run.begin()
         self._live.forget_superseded()
-        job.has_begun, self._reviewed = True, -math.inf
+        job.has_begun = True
         return True
 
     def _phase(self) -> str:

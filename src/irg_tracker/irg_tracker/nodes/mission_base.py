@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from irg_msgs.msg import AgentState, VisitEvent
 from nav_msgs.msg import GridCells
-from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
@@ -24,6 +23,7 @@ from irg_tracker.execution import Outcome
 from irg_tracker.mission.surroundings import Surroundings
 from irg_tracker.mission.terms import Base
 from irg_tracker.mission.whereabouts import BasePose
+from irg_tracker.nodes.inbox import Inbox
 from irg_tracker.nodes.messages import yaw_of
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.turtlebot.controller import turn_time
@@ -58,7 +58,7 @@ class BaseListener:
         node.create_subscription(GridCells, "obstacles", self._on_obstacles, LATCHED)
         self._agent, self._on_pose = agent, on_pose
         self._tracker = node.declare_settings(_TrackerGroup)
-        node.create_subscription(AgentState, "agent_state", self._on_state, qos_profile_sensor_data)
+        Inbox(node, AgentState, "agent_state", self._on_state)
         subscribe_to_any(node, Float64, "speed_limit", self._on_speed_limit)
         self._node = node
         self._events = node.create_publisher(VisitEvent, "visit_events", 100)
@@ -123,7 +123,7 @@ class BaseListener:
         elif event.kind == VisitEvent.CALLED_OFF:
             self._told.pop(event.target_id, None)
 
-    def _on_state(self, message: AgentState) -> None:
+    def _on_state(self, message: AgentState, _arrival: float) -> None:
         self.frame, place = message.header.frame_id, message.pose.position
         time, heading = nanoseconds(message.header.stamp) / 1e9, yaw_of(message.pose.orientation)
         self._on_pose(BasePose(time, place.x, place.y, heading, message.position_doubt))
