@@ -13,6 +13,7 @@ import math
 import statistics
 from collections import Counter, defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 import numpy as np
@@ -28,7 +29,6 @@ from irg_tracker.turtlebot.kinematics import STILL, Velocity, clamped
 
 # Searches end after a few rounds, so that results do not depend on how busy the computer is.
 SEARCH = {"iterations": 2, "workers": 1, "time_limit": 600.0}
-EPISODE = 60.0
 rates = click.option("--rate", "rates", multiple=True, default=(10.0, 30.0), help="In Hz.")
 
 
@@ -101,22 +101,33 @@ def walkers(runs, rates):
         )
 
 
-def episodes(path):
-    """Each minute of a recording in which anyone walks, and a start where someone once was."""
+class Episode(NamedTuple):
+    people: list
+    seed: int
+    start: tuple
+    seconds: float
+
+
+def episodes(path, seconds, starts):
+    """Each stretch of a recording in which anyone walks, from places where someone once was."""
     rows = defaultdict(list)
     with path.open() as file:
         for row in csv.DictReader(file):
             rows[row["id"]].append([float(row[key]) for key in ("time", "x", "y")])
     walks = {name: np.array(walk) for name, walk in rows.items() if len(walk) > 1}
     everything = np.concatenate(list(walks.values()))
-    for seed, begins in enumerate(np.arange(0, everything[:, 0].max() - EPISODE / 2, EPISODE)):
+    length = everything[:, 0].max()
+    seconds = min(seconds, length)
+    stretches = np.tile(np.arange(0, length - seconds / 2, seconds), starts)
+    for seed, begins in enumerate(stretches):
         people = [
             Target(name, Track(walk[:, 1:], walk[:, 0] - begins), RADIUS)
             for name, walk in walks.items()
-            if walk[-1, 0] > begins and walk[0, 0] < begins + EPISODE
+            if walk[-1, 0] > begins and walk[0, 0] < begins + seconds
         ]
         if people:
-            yield seed, people, start_of(seed, np.random.default_rng(seed).choice(everything)[1:])
+            place = np.random.default_rng(seed).choice(everything)[1:]
+            yield Episode(people, seed, start_of(seed, place), seconds)
 
 
 def labelling(people, seed, has_ids, occlusions):
@@ -131,11 +142,11 @@ def labelling(people, seed, has_ids, occlusions):
     return label
 
 
-def chased(people, camera, seed, start):
+def chased(people, camera, seed, start, seconds):
     """Steers for the nearest sighting of anyone not met yet. It is told whom it has really met."""
     base = SimulatedBase(BaseSettings(start, seed=seed))
     perception, latest, met = SimulatedPerception(people, camera, -WATCHED, seed), {}, set()
-    while (now := base.time) < EPISODE:
+    while (now := base.time) < seconds:
         latest |= {seen.target: seen for frame in perception.frames(now) for seen in frame}
         met |= {
             person.id
@@ -154,11 +165,11 @@ def chased(people, camera, seed, start):
     return len(met)
 
 
-def foreseen(people, seed, start, seconds):
+def foreseen(people, seed, start, seconds, time_limit):
     """One tour, planned on everyone's true future, and driven."""
     parameters = STOCK | {"base.start": start, "base.seed": seed, "replan.enabled": False}
-    search = {"allow_skips": True, "time_limit": seconds, "seed": seed}
-    return Rehearsal(parameters, fixed_feed(people), **search).run(EPISODE).verdict(people).hits
+    search = {"allow_skips": True, "time_limit": time_limit, "seed": seed}
+    return Rehearsal(parameters, fixed_feed(people), **search).run(seconds).verdict(people).hits
 
 
 def judged_reports(rehearsal, people):
@@ -179,23 +190,25 @@ def judged_reports(rehearsal, people):
 @click.option("--no-ids", is_flag=True, help="Sightings come without ids.")
 @click.option("--occlusions", is_flag=True, help="Everyone is hidden for a quarter of the time.")
 @click.option("--foresight", default=1.0, help="Seconds for the planner that knows the future.")
-def crowd(files, rates, no_ids, occlusions, foresight):
-    """Recorded pedestrians, a minute at a time."""
+@click.option("--seconds", default=math.inf, help="Begin a new mission this often.")
+@click.option("--starts", default=3, help="How many places to start from.")
+def crowd(files, rates, no_ids, occlusions, foresight, seconds, starts):
+    """Recorded pedestrians."""
     for path in files:
-        cases = list(episodes(path))
-        total = sum(len(people) for _, people, _ in cases)
-        click.echo(f"{path.name}: {total} people in {len(cases)} minutes")
+        cases = list(episodes(path, seconds, starts))
+        total = sum(len(case.people) for case in cases)
+        click.echo(f"{path.name}: {total} people in {len(cases)} missions")
         if foresight:
-            met = sum(foreseen(people, seed, start, foresight) for seed, people, start in cases)
+            met = sum(foreseen(*case, foresight) for case in cases)
             click.echo(f"  knowing the future: {met} met ({met / total:.1%})")
         for rate in rates:
             n = Counter()
-            for seed, people, start in cases:
+            for people, seed, start, until in cases:
                 camera = Camera(rate, label=labelling(people, seed, not no_ids, occlusions))
-                rehearsal = mission(people, camera, seed, start, EPISODE, linger=-1.0)
+                rehearsal = mission(people, camera, seed, start, until, linger=-1.0)
                 n.update(judged_reports(rehearsal, people), met=rehearsal.verdict(people).hits)
                 camera = Camera(rate, label=labelling(people, seed, True, occlusions))
-                n.update(chased=chased(people, camera, seed, start))
+                n.update(chased=chased(people, camera, seed, start, until))
             click.echo(
                 f"  {rate:g} Hz: {n['met']} met ({n['met'] / total:.1%}), {n['reported']} reported "
                 f"({n['reported'] / total:.1%}), {n['false']} falsely, {n['twice']} twice; "
