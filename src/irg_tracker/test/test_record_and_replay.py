@@ -73,6 +73,22 @@ def test_the_bag_of_an_arm_demo_gives_its_verdict_and_replays(tmp_path):
     assert report.verdict.hits == replayed(tmp_path / "arm_bag", tmp_path).verdict.hits == 2
 
 
+def test_a_bag_holds_its_map_for_evaluation_and_replay(tmp_path):
+    shutil.copytree(ROOT / "examples/maps", tmp_path / "maps")
+    room = scenario_to_dict(read_scenario(ROOT / "examples/rounds.yaml"))
+    room["agent"]["start"], room["map"]["file"] = [3.3, 2.6, 1.5], "maps/storeroom.yaml"
+    room["targets"] = [{"id": "behind", "radius": 0.51, "track": {"positions": [[4.9, 2.4]]}}]
+    (tmp_path / "room.json").write_text(json.dumps(room))
+    floor = read_scenario(tmp_path / "room.json").map
+    verdict = demo_verdict(tmp_path, "--scenario", tmp_path / "room.json")
+    shutil.rmtree(tmp_path / "maps")
+    (recorded,) = evaluate_bag(tmp_path / "turtlebot_bag")
+    assert recorded.scene.headline() == verdict
+    for report in (recorded, replayed(tmp_path / "turtlebot_bag", tmp_path)):
+        assert (report.verdict.hits, report.scene.scenario.map.digest) == (1, floor.digest)
+        assert report.verdict.walls.least > 0.175
+
+
 def test_a_live_mission_is_recorded_evaluated_and_replayed(tmp_path):
     """One target comes in the goal. The other is sighted only once the robot is under way."""
     with TurtleBed("planner_node", "mission_node", "tracker_node", real_time_factor=10.0) as bed:
