@@ -145,11 +145,11 @@ def test_the_planner_plans_on_the_topics_of_two_map_servers(tmp_path):
         start_map_server(bed, tmp_path / "floor.yaml")
         start_map_server(bed, tmp_path / "zone.yaml", "filter_mask")
         topics = {"map.topic": "map", "map.mask_topics": ["filter_mask"]}
-        bed.start(Program("irg_planner", "planner_node"), frame_id="map", time_limit=0.2, **topics)
+        bed.start(Program("irg_planner", "planner_node"), frame_id="map", time_limit=60.0, **topics)
         shown = bed.heard(OccupancyGrid, "tour_map", LATCHED)
         bed.until(lambda: shown)
         stamped = tour_from_message(
-            bed.client.plan_tour([Target("a", Track([[4, 0]]))]).wait().tour
+            bed.client.plan_tour([Target("a", Track([[4, 0]]))], iterations=5).wait().tour
         )
     wall[15:20, 15:20] = True
     assert stamped.scenario.map == FloorMap(wall, 0.1, (-1, -2), 0.3)

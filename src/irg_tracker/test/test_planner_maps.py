@@ -30,12 +30,12 @@ ZONE = FloorMap(np.ones((5, 1), bool), 0.5, (2, -3.25), 0)
 
 
 def start_planner(bed, **parameters):
-    usual = {"time_limit": 0.2, "frame_id": "map", "workers": 1}
+    usual = {"time_limit": 60.0, "frame_id": "map", "workers": 1}
     bed.start(Program("irg_planner", "planner_node"), **usual, **parameters)
 
 
 def planned(bed, **options):
-    stamped = tour_from_message(bed.client.plan_tour([BOX], **options).wait().tour)
+    stamped = tour_from_message(bed.client.plan_tour([BOX], iterations=5, **options).wait().tour)
     check_tour(stamped.scenario, stamped.tour)
     return stamped
 

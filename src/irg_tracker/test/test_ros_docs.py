@@ -8,6 +8,7 @@ pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `ma
 
 from irg_msgs.msg import ErrorCode, TargetOutcome
 
+from irg_planner.ros.map_source import MapGroup
 from irg_planner.ros.planner_settings import PlannerSettings
 from irg_planner.ros.settings import read_settings
 from irg_tracker.execution import Status
@@ -31,6 +32,7 @@ def test_every_parameter_is_listed(stock):
         read_settings(kind, note)
     for kind in (DriveSettings, SimulatedBaseSettings):
         read_settings(kind, note)
+    read_settings(MapGroup, note)
     assert set(stock) <= names
     assert [name for name in names if f"| `{name}` |" not in PAGE] == []
 
