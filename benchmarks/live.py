@@ -22,9 +22,9 @@ from live_cases import RADIUS, STOCK, WATCHED, is_true_hit, still_target, straig
 from irg_planner import Target, Track
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
-from irg_tracker.rehearsal import STEP, Rehearsal, fixed_feed
-from irg_tracker.simulated_perception import Camera, SimulatedPerception
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.mission import STEP, SimulatedMission, fixed_feed
+from irg_tracker.simulation.perception import Camera, SimulatedPerception
 from irg_tracker.turtlebot.kinematics import STILL, Velocity, clamped
 
 # Searches end after a few rounds, so that results do not depend on how busy the computer is.
@@ -40,21 +40,21 @@ def mission(targets, camera, seed, start, until, **goal):
     """A live mission whose goal comes at time 0."""
     parameters = STOCK | {"base.start": start, "base.seed": seed}
     feed = SimulatedPerception(targets, camera, -WATCHED, seed).feed(parameters)
-    rehearsal = Rehearsal(parameters, feed, live=True, **SEARCH, **goal)
-    rehearsal.base.time = 0.0
+    simulation = SimulatedMission(parameters, feed, live=True, **SEARCH, **goal)
+    simulation.base.time = 0.0
     try:
-        rehearsal.run(until)
+        simulation.run(until)
     except Fault as fault:
         click.echo(f"seed {seed} ended early: {fault}")
-    return rehearsal
+    return simulation
 
 
-def hits_of(rehearsal):
-    return [outcome for outcome in rehearsal.outcomes if outcome.status == Status.HIT]
+def hits_of(simulation):
+    return [outcome for outcome in simulation.outcomes if outcome.status == Status.HIT]
 
 
-def is_reported_truly(rehearsal, target):
-    return any(is_true_hit(target, hit.time, rehearsal.true_path) for hit in hits_of(rehearsal))
+def is_reported_truly(simulation, target):
+    return any(is_true_hit(target, hit.time, simulation.true_path) for hit in hits_of(simulation))
 
 
 @click.group(help=__doc__)
@@ -71,9 +71,9 @@ def still(runs, rates):
         seconds, replans = [], []
         for seed in range(runs):
             box = still_target(seed)
-            rehearsal = mission([box], Camera(rate), seed, start_of(seed), 60.0)
-            seconds.append(rehearsal.base.time if is_reported_truly(rehearsal, box) else math.inf)
-            replans.append(rehearsal.mission.replans)
+            simulation = mission([box], Camera(rate), seed, start_of(seed), 60.0)
+            seconds.append(simulation.base.time if is_reported_truly(simulation, box) else math.inf)
+            replans.append(simulation.mission.replans)
         click.echo(
             f"{rate:g} Hz: {sum(each <= 12 for each in seconds)} of {runs} reported within 12 s; "
             f"median {statistics.median(seconds):.1f} s, slowest {max(seconds):.1f} s; "
@@ -90,10 +90,10 @@ def walkers(runs, rates):
     for rate in rates:
         met, false, replans, lost = 0, 0, [], []
         for seed, walker in enumerate(cases):
-            rehearsal = mission([walker], Camera(rate), seed, start_of(seed), 30.0)
-            is_met = is_reported_truly(rehearsal, walker)
-            met, false = met + is_met, false + len(hits_of(rehearsal)) - is_met
-            replans.append(rehearsal.mission.replans)
+            simulation = mission([walker], Camera(rate), seed, start_of(seed), 30.0)
+            is_met = is_reported_truly(simulation, walker)
+            met, false = met + is_met, false + len(hits_of(simulation)) - is_met
+            replans.append(simulation.mission.replans)
             lost += [] if is_met else [seed]
         click.echo(
             f"{rate:g} Hz: {met} of {runs} met and reported, {false} false hits; "
@@ -169,14 +169,16 @@ def foreseen(people, seed, start, seconds, time_limit):
     """One tour, planned on everyone's true future, and driven."""
     parameters = STOCK | {"base.start": start, "base.seed": seed, "replan.enabled": False}
     search = {"allow_skips": True, "time_limit": time_limit, "seed": seed}
-    return Rehearsal(parameters, fixed_feed(people), **search).run(seconds).verdict(people).hits
+    return (
+        SimulatedMission(parameters, fixed_feed(people), **search).run(seconds).verdict(people).hits
+    )
 
 
-def judged_reports(rehearsal, people):
+def judged_reports(simulation, people):
     """How many hits were reported, how many of them are false, and how many repeat a person."""
-    by_id, robot = {person.id: person for person in people}, rehearsal.true_path
+    by_id, robot = {person.id: person for person in people}, simulation.true_path
     counts, counted = Counter(), set()
-    for hit in hits_of(rehearsal):
+    for hit in hits_of(simulation):
         meant = [by_id[hit.target]] if hit.target in by_id else people
         inside = {person.id for person in meant if is_true_hit(person, hit.time, robot)}
         counts.update(reported=1, false=not inside, twice=bool(inside) and inside <= counted)
@@ -205,8 +207,8 @@ def crowd(files, rates, no_ids, occlusions, foresight, seconds, starts):
             n = Counter()
             for people, seed, start, until in cases:
                 camera = Camera(rate, label=labelling(people, seed, not no_ids, occlusions))
-                rehearsal = mission(people, camera, seed, start, until, linger=-1.0)
-                n.update(judged_reports(rehearsal, people), met=rehearsal.verdict(people).hits)
+                simulation = mission(people, camera, seed, start, until, linger=-1.0)
+                n.update(judged_reports(simulation, people), met=simulation.verdict(people).hits)
                 camera = Camera(rate, label=labelling(people, seed, True, occlusions))
                 n.update(chased=chased(people, camera, seed, start, until))
             click.echo(

@@ -9,7 +9,7 @@ from irg_planner import NoTourFound, PointAgent, Scenario, Target, Track, solve
 from irg_planner.ros.settings import settings_from_mapping
 from irg_planner.ros.shrink import shrunk
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.parameters import read_parameters
+from irg_tracker.simulation.parameters import read_parameters
 
 STOCK = read_parameters(Path(__file__).parent.parent / "config" / "turtlebot4.yaml")
 SETTINGS = settings_from_mapping(MissionSettings, STOCK)

@@ -22,10 +22,10 @@ from irg_planner import Target, Track
 from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.ros.client import Client
 from irg_planner.ros.conversions import header_message, point_message
-from irg_tracker import processes
 from irg_tracker.execution import Status
-from irg_tracker.simulated_perception import Camera, SimulatedPerception
-from irg_tracker.stack import turtlebot_stack
+from irg_tracker.launching import processes
+from irg_tracker.launching.stack import turtlebot_stack
+from irg_tracker.simulation.perception import Camera, SimulatedPerception
 
 CROWD_SECONDS = 20.0
 

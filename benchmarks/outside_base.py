@@ -22,10 +22,10 @@ from irg_planner.io import read_scenario
 from irg_planner.io.ros_messages import nanoseconds, tour_from_message
 from irg_planner.ros.client import Client
 from irg_planner.ros.conversions import tracks_message
-from irg_tracker import processes
 from irg_tracker.execution import Status
+from irg_tracker.launching import processes
+from irg_tracker.launching.stack import turtlebot_stack
 from irg_tracker.nodes.messages import yaw_of
-from irg_tracker.stack import turtlebot_stack
 
 CARTS = Path(__file__).parent.parent / "examples" / "turtlebot.yaml"
 LEAD, PATIENCE = 2.0, 600.0  # seconds

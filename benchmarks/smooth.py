@@ -21,8 +21,8 @@ from irg_planner.evaluation.generator import generate
 from irg_planner.io import read_map, read_scenario
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
-from irg_tracker.parameters import read_parameters
-from irg_tracker.rehearsal import Rehearsal, fixed_feed
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+from irg_tracker.simulation.parameters import read_parameters
 from irg_tracker.walls import wall_distances
 
 ROOT = Path(__file__).parent.parent
@@ -36,10 +36,10 @@ def parameters_for(configs, start, seed, changes=()):
     return read_parameters(*files) | own | {name: yaml.safe_load(text) for name, text in changes}
 
 
-def ended(rehearsal):
+def ended(simulation):
     """Why the mission ended early, if it did."""
     try:
-        rehearsal.run()
+        simulation.run()
     except Fault as fault:
         return f"{fault.code}: {fault}"
     return ""
@@ -61,7 +61,9 @@ def compare(runs):
                 scenario = generate("turtlebot", 50, seed, radius=RADIUS)
                 parameters = parameters_for(configs, scenario.agent.start, seed)
                 targets, parameters["replan.enabled"] = list(scenario.targets), False
-                run = Rehearsal(parameters, fixed_feed(targets), seed=seed, objective=objective)
+                run = SimulatedMission(
+                    parameters, fixed_feed(targets), seed=seed, objective=objective
+                )
                 if error := ended(run):
                     raise click.ClickException(f"{name}, seed {seed}: {error}")
                 verdict, finish = run.verdict(targets), max(o.time for o in run.outcomes)
@@ -86,7 +88,7 @@ def drive(scenarios, radius, seed, changes):
         targets = [dataclasses.replace(target, radius=radius) for target in scenario.targets]
         parameters = parameters_for(["_smooth"], scenario.agent.start, seed, changes)
         options = {"floor": scenario.map, "allow_skips": scenario.allow_skips, "seed": seed}
-        run = Rehearsal(parameters, fixed_feed(targets), **options)
+        run = SimulatedMission(parameters, fixed_feed(targets), **options)
         run.world.bodies = [target for target in targets if target.keep_clear]
         error, first = ended(run), run.mission.first_tour
         if first is None:
@@ -143,7 +145,7 @@ def obstacles(runs, first_seed, changes):
         start, targets, world = cluttered_room(floor, seed)
         parameters = parameters_for(["_smooth"], start, seed, changes) | world
         search = {"seed": seed, "iterations": 20, "workers": 1}
-        run = Rehearsal(parameters, fixed_feed(targets), floor=floor, **search)
+        run = SimulatedMission(parameters, fixed_feed(targets), floor=floor, **search)
         error, hits = ended(run), run.verdict(targets).hits
         met, total, early = met + hits, total + len(targets), early + bool(error)
         contacts += run.world.contacts

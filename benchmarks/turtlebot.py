@@ -20,8 +20,8 @@ from irg_planner.ros.shrink import Shrink
 from irg_tracker.execution import Status
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.parameters import read_parameters
-from irg_tracker.rehearsal import Rehearsal, fixed_feed
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+from irg_tracker.simulation.parameters import read_parameters
 
 CONFIG = Path(__file__).parent.parent / "config"
 RADIUS = 0.51
@@ -95,23 +95,23 @@ def sighting_feed(targets, parameters, seed):
 
 
 def report(runs):
-    """`runs` yields a rehearsal and the true targets."""
+    """`runs` yields a simulation and the true targets."""
     hits, ratios, false_hits, false_misses, replans = [], [], 0, 0, []
-    for rehearsal, targets in runs:
+    for simulation, targets in runs:
         try:
-            rehearsal.run()
+            simulation.run()
         except Fault as fault:
             click.echo(f"run {len(hits)} ended early: {fault}")
-        verdict = rehearsal.verdict(targets)
-        claimed = {o.target for o in rehearsal.outcomes if o.status == Status.HIT}
+        verdict = simulation.verdict(targets)
+        claimed = {o.target for o in simulation.outcomes if o.status == Status.HIT}
         met = {outcome.target for outcome in verdict.outcomes if outcome.hit}
         false_hits, false_misses = (
             false_hits + len(claimed - met),
             false_misses + len(met - claimed),
         )
         hits.append(verdict.hits)
-        replans.append(rehearsal.mission.replans)
-        if (first := rehearsal.mission.first_tour) is not None:
+        replans.append(simulation.mission.replans)
+        if (first := simulation.mission.first_tour) is not None:
             ratios.append(verdict.executed_length / first.tour.cost)
     total = 50 * len(hits)
     click.echo(
@@ -141,7 +141,9 @@ def paper(runs, first_seed, no_shrink, no_rotation_time):
         scenario = generate("turtlebot", 50, seed, radius=RADIUS)
         parameters, targets = parameters_for(scenario, seed, **changes), list(scenario.targets)
         shrink = Shrink() if no_shrink else None
-        return Rehearsal(parameters, fixed_feed(targets), planner_shrink=shrink, seed=seed), targets
+        return SimulatedMission(
+            parameters, fixed_feed(targets), planner_shrink=shrink, seed=seed
+        ), targets
 
     report(map(run, range(first_seed, first_seed + runs)))
 
@@ -164,7 +166,7 @@ def turning(runs, first_seed, feed, one_shot, iterations):
         search = {"allow_skips": True, "seed": seed}
         if iterations:  # The result then does not depend on how busy the computer is.
             search |= {"iterations": iterations, "workers": 1, "time_limit": 600.0}
-        return Rehearsal(parameters, known, **search), targets
+        return SimulatedMission(parameters, known, **search), targets
 
     report(map(run, range(first_seed, first_seed + runs)))
 

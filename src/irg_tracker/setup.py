@@ -8,12 +8,12 @@ PROGRAMS = {
     "demo": "demo",
     "mission_node": "nodes.mission",
     "recorder": "nodes.recorder",
-    "replayer": "nodes.replayer",
-    "scenario_runner": "nodes.scenario_runner",
-    "simulated_arm": "nodes.simulated_arm",
-    "simulated_base": "nodes.simulated_base",
+    "replayer": "replay.replayer",
+    "scenario_runner": "simulation.nodes.scenario_runner",
+    "simulated_arm": "simulation.nodes.arm",
+    "simulated_base": "simulation.nodes.base",
     "tracker_node": "nodes.tracker",
-    "unpack_run": "recorded_run",
+    "unpack_run": "replay.recorded_run",
 }
 
 setup(
@@ -35,7 +35,7 @@ setup(
             f"{name} = irg_tracker.{module}:main" for name, module in PROGRAMS.items()
         ],
         "irg.simulators": [
-            f"{agent} = irg_tracker.turtlebot.simulation:simulate_tour"
+            f"{agent} = irg_tracker.simulation.tour:simulate_tour"
             for agent in ("point", "diff_drive")
         ],
     },

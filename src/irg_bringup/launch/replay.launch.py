@@ -3,15 +3,13 @@
 The nodes stay on this computer, in a ROS domain and a namespace of their own.
 """
 
-from irg_tracker import launching, processes
-from irg_tracker.replay import NAMESPACE, replay_stack
+from irg_tracker.launching import actions, processes
+from irg_tracker.replay.stack import NAMESPACE, replay_stack
 
 ARGUMENTS = {
     "bag": ("", "The bag: a folder, or one .mcap or .db3 file."),
     "run": ("1", "Which of its runs, as `irg evaluate` numbers them."),
-    **{
-        name: launching.COMMON_ARGUMENTS[name] for name in ("config", "rviz", "record", "record_to")
-    },
+    **{name: actions.COMMON_ARGUMENTS[name] for name in ("config", "rviz", "record", "record_to")},
     "exit_when_done": ("false", "Exit afterwards, with 1 if a target was missed."),
     "picture": ("", "Where to save a picture of the replay."),
     "real_time_factor": ("", "The top speed of time. 1, or 20 with exit_when_done."),
@@ -23,7 +21,7 @@ def stack(given):
         raise ValueError("a replay needs bag:=FOLDER, and run must be a whole number")
     domain = processes.private_environment()["ROS_DOMAIN_ID"]
     given.update(sim="true", use_sim_time="", namespace=NAMESPACE, domain=domain)
-    overrides = launching.overrides_of(given)
+    overrides = actions.overrides_of(given)
     programs = replay_stack(
         given["bag"], int(given["run"]), given["config"], overrides, given["picture"]
     )
@@ -32,4 +30,4 @@ def stack(given):
 
 
 def generate_launch_description():
-    return launching.describe(ARGUMENTS, stack)
+    return actions.describe(ARGUMENTS, stack)

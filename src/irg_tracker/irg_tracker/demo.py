@@ -9,8 +9,8 @@ from pathlib import Path
 
 import click
 
-from irg_tracker import processes
-from irg_tracker.stack import (
+from irg_tracker.launching import processes
+from irg_tracker.launching.stack import (
     RUNNER,
     Program,
     iiwa_stack,

@@ -12,8 +12,8 @@ from irg_planner import ArmAgent, Scenario, Target, Tour, Track, Visit
 from irg_planner.agents.arm import iiwa
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.conversions import tour_message
-from irg_tracker.nodes.simulated_arm import SimulatedArmNode
-from irg_tracker.stack import iiwa_stack
+from irg_tracker.launching.stack import iiwa_stack
+from irg_tracker.simulation.nodes.arm import SimulatedArmNode
 
 HOME = (0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0)
 CODES = {getattr(ErrorCode, name): name for name in dir(ErrorCode) if name.isupper()}

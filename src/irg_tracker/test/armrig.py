@@ -14,7 +14,7 @@ from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.run import ArmRun
 from irg_tracker.arm.settings import ExecutorSettings, RobotSettings
-from irg_tracker.arm.simulated import SimulatedArm
+from irg_tracker.simulation.arm import SimulatedArm
 
 EPOCH = 1_800_000_000 * 10**9
 START = EPOCH / 1e9

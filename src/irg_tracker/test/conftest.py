@@ -22,6 +22,6 @@ def ros():
 @pytest.fixture(scope="session")
 def stock():
     """The parameters of config/turtlebot4.yaml."""
-    from irg_tracker.parameters import read_parameters
+    from irg_tracker.simulation.parameters import read_parameters
 
     return read_parameters(Path(__file__).resolve().parents[3] / "config" / "turtlebot4.yaml")

@@ -8,7 +8,7 @@ import numpy as np
 from irg_planner import PointAgent, Scenario, Target, Tour, Track, Visit
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.settings import settings_from_mapping
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.drive import Drive
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import DriveSettings

@@ -19,8 +19,8 @@ from irg_msgs.msg import TargetOutcome
 from testbed import PATIENCE, confine
 
 from irg_planner.io.ros_messages import nanoseconds
-from irg_tracker import processes
 from irg_tracker.arm.trajectory import timed
+from irg_tracker.launching import processes
 
 SCENARIO = """
 format: irg-scenario/1

@@ -30,10 +30,10 @@ from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.probes import Probes
 from irg_tracker.arm.run import ArmRun
 from irg_tracker.arm.settings import RobotSettings, measured_origins, require_fit
-from irg_tracker.arm.simulated import SimulatedArm
 from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.execution import Status
-from irg_tracker.parameters import read_parameters
+from irg_tracker.simulation.arm import SimulatedArm
+from irg_tracker.simulation.parameters import read_parameters
 
 CONFIG = Path(__file__).resolve().parents[3] / "config"
 

@@ -23,10 +23,10 @@ from hypothesis import strategies as st
 from irg_planner.agents.arm.profile import least_durations
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation, described_lag
-from irg_tracker.arm.simulated import SimulatedArm
 from irg_tracker.arm.stopping import slowed
 from irg_tracker.arm.trajectory import Trajectory, braking, timed
 from irg_tracker.execution import Status
+from irg_tracker.simulation.arm import SimulatedArm
 
 LAG = 0.04
 

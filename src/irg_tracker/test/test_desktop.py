@@ -17,8 +17,8 @@ from testbed import PATIENCE, Testbed, confine
 from irg_planner.ros.arguments import uniform_lists
 from irg_planner.ros.goals import result_timeout
 from irg_planner.ros.node import LATCHED, IrgNode
+from irg_tracker.launching.stack import confined_environment, confinement_notice
 from irg_tracker.nodes.subscriptions import subscribe_to_any
-from irg_tracker.stack import confined_environment, confinement_notice
 
 NODE = """
 from irg_planner.ros.node import IrgNode, run_node
@@ -78,7 +78,7 @@ def test_a_simulation_leaves_the_discovery_server_and_says_how_to_follow(monkeyp
 )
 def test_a_namespace_may_have_too_many_slashes(given, used):
     pytest.importorskip("launch_ros", reason="launch_ros comes with a ROS installation")
-    from irg_tracker.launching import _namespace
+    from irg_tracker.launching.actions import _namespace
 
     assert _namespace(given) == used
 

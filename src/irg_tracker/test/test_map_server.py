@@ -21,7 +21,7 @@ from irg_planner.io import write_map
 from irg_planner.io.maps import grid_from_message, read_grid
 from irg_planner.io.ros_messages import tour_from_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker.stack import Program
+from irg_tracker.launching.stack import Program
 
 RANDOM = np.random.default_rng(1)
 GREYS = np.arange(256, dtype=np.uint8).reshape(8, 32)

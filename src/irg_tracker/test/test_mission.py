@@ -16,7 +16,7 @@ from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.execution import Status
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.rehearsal import STEP, Rehearsal, fixed_feed
+from irg_tracker.simulation.mission import STEP, SimulatedMission, fixed_feed
 from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL
 
 SEARCH = {"iterations": 2, "workers": 1, "time_limit": 60.0}
@@ -33,21 +33,21 @@ def changing(*versions):
 
 
 def run(parameters, feed, **options):
-    return Rehearsal(parameters, feed, **SEARCH, **options).run()
+    return SimulatedMission(parameters, feed, **SEARCH, **options).run()
 
 
-def statuses(rehearsal):
-    return {outcome.target: outcome.status for outcome in rehearsal.outcomes}
+def statuses(simulation):
+    return {outcome.target: outcome.status for outcome in simulation.outcomes}
 
 
 def test_the_papers_experiment_in_small(stock):
     scenario = generate("turtlebot", 15, seed=5, radius=0.51)
     fast = {"agent.max_speed": 0.46, "base.max_wheel_speed": 0.46}
     start = {"base.start": [*scenario.agent.start, 0.0]}
-    rehearsal = run(stock | fast | start, fixed_feed(list(scenario.targets)))
-    verdict = rehearsal.verdict(list(scenario.targets))
+    simulation = run(stock | fast | start, fixed_feed(list(scenario.targets)))
+    verdict = simulation.verdict(list(scenario.targets))
     assert verdict.hits == 15
-    assert verdict.executed_length < 1.1 * rehearsal.mission.first_tour.tour.cost
+    assert verdict.executed_length < 1.1 * simulation.mission.first_tour.tour.cost
 
 
 def test_a_target_that_turns_is_met_only_with_replanning(stock):
@@ -62,12 +62,12 @@ def test_a_target_that_turns_is_met_only_with_replanning(stock):
 
 def test_a_handover_keeps_driving_and_never_jerks(stock):
     far = box("far", 10, 0)
-    rehearsal = run(stock, changing((-10, [far]), (8, [far, box("next", 12, 0)])))
-    assert rehearsal.mission.replans == 1
-    assert set(statuses(rehearsal).values()) == {Status.HIT}
+    simulation = run(stock, changing((-10, [far]), (8, [far, box("next", 12, 0)])))
+    assert simulation.mission.replans == 1
+    assert set(statuses(simulation).values()) == {Status.HIT}
     lead = round(1.5 / STEP)
-    assert min(c.linear for c in rehearsal.commands[lead + 100 : lead + 400]) > 0.25
-    for before, after in pairwise(rehearsal.commands):
+    assert min(c.linear for c in simulation.commands[lead + 100 : lead + 400]) > 0.25
+    for before, after in pairwise(simulation.commands):
         change = abs(after.linear - before.linear) + HALF_TRACK * abs(
             after.angular - before.angular
         )
@@ -78,35 +78,35 @@ def test_visited_targets_stay_visited_and_the_others_are_accounted_for(stock):
     first, late = box("first", 1, 0, (0, 10)), box("late", 2, 0, (30, 60))
     afterwards = [box("first", -5, 0), box("late", 90, 0, (30, 60)), box("tiny", 1, 1, radius=0.1)]
     feed = changing((-10, [first, late, box("gone", 3, 0, (70, 90))]), (15, afterwards))
-    rehearsal = run(stock, feed)
-    assert statuses(rehearsal) == {
+    simulation = run(stock, feed)
+    assert statuses(simulation) == {
         "first": Status.HIT,
         "late": Status.SKIPPED,
         "gone": Status.WITHDRAWN,
         "tiny": Status.SKIPPED,
     }
-    assert all(outcome.reason for outcome in rehearsal.outcomes if outcome.target != "first")
-    assert rehearsal.base.time < 30
-    assert rehearsal.base.pose.x > 0
+    assert all(outcome.reason for outcome in simulation.outcomes if outcome.target != "first")
+    assert simulation.base.time < 30
+    assert simulation.base.pose.x > 0
 
 
 def test_a_robot_that_falls_behind_replans(stock):
     cart = Target("cart", Track([[3, 0], [9, 0]], [0, 100]), 0.51)
     slow = stock | {"base.max_wheel_speed": 0.17}
     assert run(slow | {"replan.enabled": False}, fixed_feed([cart])).mission.replans == 0
-    rehearsal = run(slow, fixed_feed([cart]))
-    assert rehearsal.mission.replans >= 1
-    assert rehearsal.verdict([cart]).hits == 1
+    simulation = run(slow, fixed_feed([cart]))
+    assert simulation.mission.replans >= 1
+    assert simulation.verdict([cart]).hits == 1
 
 
 @pytest.mark.parametrize(("return_by", "status"), [(math.inf, Status.HIT), (40, Status.SKIPPED)])
 def test_a_replanned_mission_still_comes_home_in_time(stock, return_by, status):
     near = box("near", 2, 0)
     feed = changing((-10, [near]), (3, [near, box("far", 2, 6)]))
-    rehearsal = run(stock, feed, return_by=return_by)
-    assert statuses(rehearsal) == {"near": Status.HIT, "far": status}
-    assert rehearsal.base.pose.distance_to(0, 0) < 0.36
-    assert rehearsal.base.time <= return_by + 0.2
+    simulation = run(stock, feed, return_by=return_by)
+    assert statuses(simulation) == {"near": Status.HIT, "far": status}
+    assert simulation.base.pose.distance_to(0, 0) < 0.36
+    assert simulation.base.time <= return_by + 0.2
 
 
 def test_the_first_plan_skips_nothing_unless_it_may(stock):
@@ -121,26 +121,26 @@ def test_the_first_plan_skips_nothing_unless_it_may(stock):
 
 def test_an_important_target_displaces_another_before_the_deadline(stock):
     first, important = box("first", -2, 0), box("important", 4, 0, priority=9)
-    rehearsal = run(stock, changing((-10, [first]), (1, [first, important])), return_by=42)
-    assert statuses(rehearsal) == {"first": Status.SKIPPED, "important": Status.HIT}
-    assert rehearsal.base.pose.distance_to(0, 0) < 0.36
-    assert rehearsal.base.time <= 42.2
+    simulation = run(stock, changing((-10, [first]), (1, [first, important])), return_by=42)
+    assert statuses(simulation) == {"first": Status.SKIPPED, "important": Status.HIT}
+    assert simulation.base.pose.distance_to(0, 0) < 0.36
+    assert simulation.base.time <= 42.2
 
 
 def test_the_robot_turns_back_when_its_only_target_is_withdrawn(stock):
-    rehearsal = run(stock, changing((-10, [box("a", 6, 0)]), (3, [])), return_by=math.inf)
-    assert statuses(rehearsal) == {"a": Status.WITHDRAWN}
-    assert rehearsal.true_path.positions[:, 0].max() < 2
-    assert rehearsal.base.pose.distance_to(0, 0) < 0.36
+    simulation = run(stock, changing((-10, [box("a", 6, 0)]), (3, [])), return_by=math.inf)
+    assert statuses(simulation) == {"a": Status.WITHDRAWN}
+    assert simulation.true_path.positions[:, 0].max() < 2
+    assert simulation.base.pose.distance_to(0, 0) < 0.36
 
 
 def test_replans_keep_the_goals_end_and_objective(stock):
     cart = Target("cart", Track([[3, 2], [0, 0.6]], [0, 200]), 0.51)
     feed = changing((-10, [box("a", 1, 0)]), (2, [box("a", 1, 0), cart]))
     soon, short = (run(stock, feed, end=(0.0, -1.0), objective=o) for o in ("time", "length"))
-    for rehearsal in (soon, short):
-        assert set(statuses(rehearsal).values()) == {Status.HIT}
-        assert rehearsal.base.pose.distance_to(0, -1) < 0.36
+    for simulation in (soon, short):
+        assert set(statuses(simulation).values()) == {Status.HIT}
+        assert simulation.base.pose.distance_to(0, -1) < 0.36
     assert soon.base.time < 45 < 150 < short.base.time
 
 
@@ -148,71 +148,73 @@ def test_replans_keep_the_goals_end_and_objective(stock):
 def test_prizes_decide_between_tours(stock, prize, met):
     poor = [box("poor", 3, 0, (20, 22)), box("poor2", 3, 0.1, (20, 22))]
     rich = box("rich", -3, 0, (20, 22), prize=prize)
-    rehearsal = run(stock, changing((-10, poor), (0.5, [*poor, rich])))
-    assert (statuses(rehearsal)[met], rehearsal.verdict([poor[0], rich]).hits) == (Status.HIT, 1)
+    simulation = run(stock, changing((-10, poor), (0.5, [*poor, rich])))
+    assert (statuses(simulation)[met], simulation.verdict([poor[0], rich]).hits) == (Status.HIT, 1)
 
 
 def test_a_later_window_is_used_when_the_first_is_lost(stock):
     windows = (10, 12), (40, 42)
     near, far = box("a", 1, 0, windows=windows), box("a", 5, 0, windows=windows)
-    rehearsal = run(stock, changing((-10, [near]), (5, [far])))
-    assert rehearsal.verdict([far]).hits == 1
-    assert 40 <= rehearsal.outcomes[0].time <= 42
+    simulation = run(stock, changing((-10, [near]), (5, [far])))
+    assert simulation.verdict([far]).hits == 1
+    assert 40 <= simulation.outcomes[0].time <= 42
 
 
 @pytest.mark.parametrize("appears", [7.5, 9, 12])
 def test_no_replan_cuts_a_dwell_short(stock, appears):
     cart = Target("cart", Track([[1, 0], [1, 6]], [0, 60]), 0.51, (8, 8.5), dwell=6)
     urgent = box("urgent", -1, 0, priority=9)
-    rehearsal = run(stock, changing((-10, [cart]), (appears, [cart, urgent])))
-    assert set(statuses(rehearsal).values()) == {Status.HIT}
-    assert rehearsal.verdict([cart, urgent]).hits == 2
+    simulation = run(stock, changing((-10, [cart]), (appears, [cart, urgent])))
+    assert set(statuses(simulation).values()) == {Status.HIT}
+    assert simulation.verdict([cart, urgent]).hits == 2
 
 
 def test_a_target_that_leaves_during_its_dwell_is_no_hit(stock):
     stays = Target("a", Track([[1, 0], [1, 0]], [0, 20]), 0.51, (8, 8.5), dwell=5)
     leaves = replace(stays, track=Track([[1, 0], [1, 0], [1, 9]], [0, 10, 20]))
-    rehearsal = run(stock, changing((-10, [stays]), (10.5, [leaves])))
-    assert statuses(rehearsal) == {"a": Status.MISSED}
+    simulation = run(stock, changing((-10, [stays]), (10.5, [leaves])))
+    assert statuses(simulation) == {"a": Status.MISSED}
 
 
 @pytest.mark.parametrize("gap", [(4, 0.7), (2, 6), (5.5, 2)])
 def test_a_mission_goes_on_after_a_gap_in_odometry(stock, gap):
     targets = [box("a", 3, 0, (0, 14)), box("b", 3, 2)]
     feed = changing((-10, targets[:1]), (4.5, targets))
-    rehearsal = run(stock | {"base.dropouts": gap}, feed)
-    assert statuses(rehearsal)["b"] == Status.HIT
-    assert (statuses(rehearsal)["a"] == Status.HIT) == (gap[1] < 6)
-    assert rehearsal.verdict(targets).hits == 1 + (gap[1] < 6)
+    simulation = run(stock | {"base.dropouts": gap}, feed)
+    assert statuses(simulation)["b"] == Status.HIT
+    assert (statuses(simulation)["a"] == Status.HIT) == (gap[1] < 6)
+    assert simulation.verdict(targets).hits == 1 + (gap[1] < 6)
 
 
 def test_a_mission_gives_up_on_a_pose_that_stays_away(stock):
     parameters = stock | {"base.dropouts": (4, 60), "recovery_timeout": 3}
-    rehearsal = Rehearsal(parameters, fixed_feed([box("a", 9, 0)]), **SEARCH)
+    simulation = SimulatedMission(parameters, fixed_feed([box("a", 9, 0)]), **SEARCH)
     with pytest.raises(Fault) as caught:
-        rehearsal.run()
+        simulation.run()
     assert caught.value.code == "STALE_STATE"
-    assert 5.5 < rehearsal.base.time < 6.5
-    assert rehearsal.base.velocity == STILL
+    assert 5.5 < simulation.base.time < 6.5
+    assert simulation.base.velocity == STILL
 
 
 def test_a_goals_speed_holds_in_every_plan_and_never_exceeds_the_robots(stock):
     feed = changing((-10, [box("a", 1, 0)]), (3, [box("a", 1, 0), box("b", 2, 0)]))
     for asked, driven in ((0.1, 0.1), (2.0, 0.306)):
-        rehearsal = run(stock, feed, max_speed=asked)
-        assert set(statuses(rehearsal).values()) == {Status.HIT}
-        assert max(command.linear for command in rehearsal.commands) == pytest.approx(driven, 0.05)
+        simulation = run(stock, feed, max_speed=asked)
+        assert set(statuses(simulation).values()) == {Status.HIT}
+        assert max(command.linear for command in simulation.commands) == pytest.approx(driven, 0.05)
 
 
 def test_the_speed_limit_can_change_on_the_way(stock):
     cart = Target("cart", Track([[4, -2], [4, 2]], [0, 100]), 0.51)
-    rehearsal = Rehearsal(stock, fixed_feed([cart]), objective="time", **SEARCH).run(until=3)
-    rehearsal.mission.speed_limit, since = 0.1, len(rehearsal.commands) + 10
-    assert max(command.linear for command in rehearsal.run(until=20).commands[since:]) <= 0.1
-    rehearsal.mission.speed_limit = math.inf
-    assert rehearsal.run().verdict([cart]).hits == 1
-    assert rehearsal.base.time < 32
-    assert rehearsal.mission.replans <= 4
+    simulation = SimulatedMission(stock, fixed_feed([cart]), objective="time", **SEARCH).run(
+        until=3
+    )
+    simulation.mission.speed_limit, since = 0.1, len(simulation.commands) + 10
+    assert max(command.linear for command in simulation.run(until=20).commands[since:]) <= 0.1
+    simulation.mission.speed_limit = math.inf
+    assert simulation.run().verdict([cart]).hits == 1
+    assert simulation.base.time < 32
+    assert simulation.mission.replans <= 4
 
 
 def sightings_of(stock, position, until, noise=0.0):
@@ -248,8 +250,8 @@ def test_the_margin_grows_with_the_horizon_and_shrinks_the_planned_disc(stock):
     costs = []
     for opens in (6, 10):
         doubtful = Forecast(box("a", 1, 0, (opens, 60)), margin_rate=0.02, made=0.0)
-        rehearsal = run(stock | {"base.position_error": 0}, lambda _now, f=doubtful: {"a": f})
-        costs.append(rehearsal.mission.first_tour.tour.cost)
+        simulation = run(stock | {"base.position_error": 0}, lambda _now, f=doubtful: {"a": f})
+        costs.append(simulation.mission.first_tour.tour.cost)
     assert costs == pytest.approx([0.72 + 0.12, 0.72 + 0.2], abs=0.01)
 
 

@@ -13,12 +13,12 @@ from irg_planner import FloorMap, Target, Track, Visit
 from irg_planner.io import read_map
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
-from irg_tracker.rehearsal import Rehearsal, fixed_feed
-from irg_tracker.simulated_perception import Camera, SimulatedPerception
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+from irg_tracker.simulation.perception import Camera, SimulatedPerception
+from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.kinematics import Pose
 from irg_tracker.turtlebot.lidar.scan import PlacedScan
 from irg_tracker.turtlebot.prediction import TimedPose
-from irg_tracker.turtlebot.world import World, WorldSettings
 from irg_tracker.walls import wall_distances
 
 SEARCH = {"iterations": 10, "workers": 1, "time_limit": 600.0}
@@ -103,7 +103,7 @@ def test_it_stands_before_a_crossing_walker_reaches_it(distance):
 
 def mission(targets, world=(), floor=None, start=(0.0, 0.0, 0.0), feed=None, **terms):
     parameters = SMOOTH | {f"world.{k}": v for k, v in dict(world).items()} | {"base.start": start}
-    run = Rehearsal(parameters, feed or fixed_feed(targets), floor=floor, **terms, **SEARCH)
+    run = SimulatedMission(parameters, feed or fixed_feed(targets), floor=floor, **terms, **SEARCH)
     run.world.bodies = [target for target in targets if target.keep_clear]
     return run
 

@@ -20,7 +20,7 @@ from irg_planner.ros.client import Fault
 from irg_planner.ros.map_source import MapSettings
 from irg_planner.ros.markers import grid_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker.stack import Program
+from irg_tracker.launching.stack import Program
 
 BOX = Target("box", Track([[4, 0]]), 0.3, keep_clear=0.2)
 EMPTY = FloorMap(np.zeros((60, 60), bool), 0.1, (-1, -3), 0.3)

@@ -22,7 +22,7 @@ from irg_planner.io.ros_messages import nanoseconds, tour_from_message
 from irg_planner.ros.client import Fault
 from irg_planner.ros.conversions import agent_message, stamp_message, tracks_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker.stack import turtlebot_stack
+from irg_tracker.launching.stack import turtlebot_stack
 
 CART = Target("cart", Track([[1, 0], [1, 1]], [10, 30]), radius=0.51)
 

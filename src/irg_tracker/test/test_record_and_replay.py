@@ -23,8 +23,8 @@ from irg_planner.io import read_scenario, scenario_to_dict
 from irg_planner.io.bag import open_bag
 from irg_planner.ros.conversions import header_message
 from irg_tracker import demo
-from irg_tracker.replay import replay_stack
-from irg_tracker.stack import with_recorder
+from irg_tracker.launching.stack import with_recorder
+from irg_tracker.replay.stack import replay_stack
 
 ROOT = Path(__file__).resolve().parents[3]
 STORED = ROOT / "src/irg_planner/test/stored"

@@ -20,8 +20,8 @@ from irg_planner.io.bag_types import OWN_TYPES, released_typestores
 from irg_planner.io.ros_messages import nanoseconds, targets_from_message
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker import recorded_run
-from irg_tracker.nodes.replayer import Replayer
+from irg_tracker.replay import recorded_run
+from irg_tracker.replay.replayer import Replayer
 
 STORED = Path(__file__).resolve().parents[3] / "src/irg_planner/test/stored"
 FIRST = released_typestores()["0.1.0"]

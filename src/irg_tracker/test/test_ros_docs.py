@@ -15,7 +15,7 @@ from irg_tracker.execution import Status
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.nodes.follower import FollowerSettings
 from irg_tracker.nodes.pose_source import PoseSettings
-from irg_tracker.nodes.simulated_base import SimulatedBaseSettings
+from irg_tracker.simulation.nodes.base import SimulatedBaseSettings
 from irg_tracker.turtlebot.settings import DriveSettings
 
 PAGE = (Path(__file__).resolve().parents[3] / "docs/ros-interfaces.md").read_text()

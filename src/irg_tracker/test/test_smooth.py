@@ -12,7 +12,7 @@ from irg_planner import FloorMap, InputError, Target, Track
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
 from irg_tracker.mission.forecast import Forecast
-from irg_tracker.rehearsal import Rehearsal, fixed_feed
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.turtlebot.kinematics import STILL
 
 SEARCH = {"iterations": 10, "workers": 1, "time_limit": 600.0}
@@ -103,7 +103,7 @@ def test_a_replan_hands_over_without_stopping():
     def feed(now):
         return {target.id: Forecast(target) for target in line[: 2 + int(max(now, 0) / 3)]}
 
-    run = Rehearsal(SMOOTH, feed, live=True, **SEARCH).run()
+    run = SimulatedMission(SMOOTH, feed, live=True, **SEARCH).run()
     assert run.verdict(line).hits == 6 and run.mission.replans >= 4
     speeds = np.trim_zeros(np.array([command.linear for command in run.commands]))
     assert speeds[30:-30].min() > 0.1
@@ -111,7 +111,7 @@ def test_a_replan_hands_over_without_stopping():
 
 def test_a_mission_replans_for_a_speed_limit():
     targets = [Target("far", Track([[4.0, 1.0]]), 0.51)]
-    run = Rehearsal(SMOOTH, fixed_feed(targets), objective="time", **SEARCH).run(until=3.0)
+    run = SimulatedMission(SMOOTH, fixed_feed(targets), objective="time", **SEARCH).run(until=3.0)
     run.mission.speed_limit, before = 0.15, len(run.commands)
     run.run()
     assert run.verdict(targets).hits == 1 and run.mission.replans >= 1

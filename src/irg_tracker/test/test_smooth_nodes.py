@@ -17,7 +17,7 @@ from trajectories import ROOT, straight, tour_of
 
 from irg_planner.ros.conversions import header_message, tour_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker.stack import turtlebot_stack
+from irg_tracker.launching.stack import turtlebot_stack
 
 
 class SmoothBed(TurtleBed):

@@ -19,7 +19,7 @@ from testbed import PATIENCE, TurtleBed
 
 from irg_planner.ros.conversions import header_message, pose_message, quaternion_message
 from irg_planner.ros.node import LATCHED
-from irg_tracker import processes
+from irg_tracker.launching import processes
 from irg_tracker.nodes.messages import quaternion_of
 from irg_tracker.nodes.velocity import VelocitySettings
 from irg_tracker.turtlebot.kinematics import STILL

@@ -13,7 +13,7 @@ from irg_planner.ros.faults import Fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_planner.ros.shrink import shrunk
 from irg_tracker.execution import Status, require_well_formed
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL, Pose, Velocity
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import DriveSettings

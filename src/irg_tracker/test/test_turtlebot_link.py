@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from irg_planner import InputError, Target, Track, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.prediction import PosePredictor, Reading
 

@@ -15,9 +15,9 @@ from irg_planner import PointAgent, Scenario, Target, Tour, Track, Visit
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.client import Client
 from irg_planner.ros.conversions import tour_message
-from irg_tracker import processes
-from irg_tracker.nodes.simulated_base import SimulatedBaseNode
-from irg_tracker.stack import turtlebot_stack
+from irg_tracker.launching import processes
+from irg_tracker.launching.stack import turtlebot_stack
+from irg_tracker.simulation.nodes.base import SimulatedBaseNode
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
 
 PATIENCE = 240.0  # Only a failing test waits this long, or one that compiles on a busy computer.

@@ -8,11 +8,11 @@ import numpy as np
 from irg_planner import DiffDriveAgent, Scenario, Target, Tour, Track, Visit, sample_tour
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.settings import settings_from_mapping
-from irg_tracker.parameters import read_parameters
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.parameters import read_parameters
+from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import DriveSettings
-from irg_tracker.turtlebot.world import World, WorldSettings
 
 ROOT = Path(__file__).resolve().parents[3]
 SMOOTH = read_parameters(*(ROOT / f"config/turtlebot4{name}.yaml" for name in ("", "_smooth")))

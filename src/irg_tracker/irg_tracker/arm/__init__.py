@@ -1,1 +1,1 @@
-"""Following tours with the arm, and a simulated one. Nothing here imports ROS."""
+"""Following tours with the arm. Nothing here imports ROS."""

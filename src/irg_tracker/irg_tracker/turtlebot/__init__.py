@@ -1,1 +1,1 @@
-"""The TurtleBot 4: its controller, its safety checks and its simulated base. No ROS."""
+"""The TurtleBot 4: its controllers and its safety checks. No ROS."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from irg_planner.model import InputError
 from irg_planner.model.validation import vector
 from irg_planner.ros.settings import setting
+from irg_tracker.simulation.link import SimulatedLink
+from irg_tracker.simulation.world import World
 from irg_tracker.turtlebot.kinematics import HALF_TRACK, STILL, Pose, Velocity, clamped, wrapped
 from irg_tracker.turtlebot.lidar.scan import Scan
 from irg_tracker.turtlebot.prediction import Reading
-from irg_tracker.turtlebot.simulated_link import SimulatedLink
-from irg_tracker.turtlebot.world import World
 
 _SUBSTEP = 0.025
 _SCAN_PERIOD = 0.1

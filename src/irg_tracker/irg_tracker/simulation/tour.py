@@ -11,7 +11,7 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import InputError, Scenario, Tour
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.shrink import Shrink
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
 from irg_tracker.turtlebot.drive import STEERINGS
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import AGENT_TYPES, DriveSettings, Limits

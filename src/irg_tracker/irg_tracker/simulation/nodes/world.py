@@ -12,8 +12,8 @@ from irg_planner.model import InputError
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.node import LATCHED, IrgNode
 from irg_tracker.nodes.subscriptions import subscribe_to_any
-from irg_tracker.turtlebot.base import SimulatedBase
-from irg_tracker.turtlebot.world import RANGE_MIN, World
+from irg_tracker.simulation.base import SimulatedBase
+from irg_tracker.simulation.world import RANGE_MIN, World
 
 try:
     from irobot_create_msgs.msg import HazardDetection, HazardDetectionVector

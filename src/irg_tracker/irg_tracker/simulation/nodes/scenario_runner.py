@@ -27,7 +27,7 @@ from irg_planner.ros.planner_settings import AgentGroup
 from irg_planner.ros.settings import setting
 from irg_tracker.execution import Status
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.scoring import scored_run
+from irg_tracker.simulation.scoring import scored_run
 from irg_tracker.turtlebot.settings import AGENT_TYPES
 
 _SPARE = 0.5  # seconds between the first tour's start and the scenario's time 0

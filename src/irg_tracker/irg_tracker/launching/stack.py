@@ -1,7 +1,4 @@
-"""Which nodes make up a stack, and their parameters. The launch files and the demos share this.
-
-`ros2 launch` may run on the system's Python, so this imports nothing that comes from pip.
-"""
+"""Which nodes make up a stack, and their parameters. The launch files and the demos share this."""
 
 import json
 import os

@@ -8,7 +8,7 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from irg_tracker.stack import (
+from irg_tracker.launching.stack import (
     RUNNER,
     TF_REMAPPINGS,
     Program,

@@ -1,4 +1,4 @@
-"""The stack that replays a bag. Like `stack.py`, it imports nothing that comes from pip."""
+"""The stack that replays a bag. Like `launching`, it imports nothing that comes from pip."""
 
 import atexit
 import json
@@ -10,8 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from irg_tracker import processes
-from irg_tracker.stack import RUNNER, Program, iiwa_stack, turtlebot_stack
+from irg_tracker.launching import processes
+from irg_tracker.launching.stack import RUNNER, Program, iiwa_stack, turtlebot_stack
 
 NAMESPACE = "irg_replay"
 # Whatever a config says about the real robot, these point the stack at the simulated one.

@@ -54,7 +54,7 @@ class SimulatedPerception:
         return Sighting(name, time, tuple(position.tolist()), None, *terms, 0.0, target.keep_clear)
 
     def feed(self, parameters: Mapping[str, Any]) -> Callable[[float], Mapping[str, Forecast]]:
-        """What the mission node would make of these sightings, for a `Rehearsal`."""
+        """What the mission node would make of these sightings, for a `SimulatedMission`."""
         predictor = Predictor(settings_from_mapping(MissionSettings, parameters))
 
         def forecasts(now: float) -> dict[str, Forecast]:

@@ -18,6 +18,7 @@ from irg_planner.evaluation.judge import Verdict, judge
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
 from irg_planner.model import FloorMap, NoTourFound, PointAgent, Scenario, Target, Tour, Track
 from irg_planner.model.agent_kinds import AGENTS, fields_of, traits_of
+from irg_planner.moved import old_names
 from irg_planner.ros.faults import Fault, as_fault
 from irg_planner.ros.settings import settings_from_mapping
 from irg_planner.ros.shrink import Shrink, shrunk
@@ -28,13 +29,14 @@ from irg_tracker.mission.mission import Mission, PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.mission.whereabouts import BasePose
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.moved import RENAMED
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.world import WorldSettings, world_of
 from irg_tracker.turtlebot.controller import turn_time
 from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import DriveSettings, Limits
-from irg_tracker.turtlebot.world import WorldSettings, world_of
 
 STEP = 0.05
 _STEPS_PER_LOOK = 10
@@ -53,7 +55,7 @@ class _Job:
     drive: Drive
 
 
-class Rehearsal:
+class SimulatedMission:
     """`feed(now)` gives the targets as perception knows them. The first tour starts at time 0.
 
     `planner_shrink` replaces the planner's alone. `search` holds further arguments for `solve`, and
@@ -101,7 +103,7 @@ class Rehearsal:
         self._endings: deque[tuple[StampedTour, list[Outcome], Fault | None]] = deque()
         self._truth: list[tuple[float, float, float]] = []
 
-    def run(self, until: float = _LONGEST_MISSION) -> "Rehearsal":
+    def run(self, until: float = _LONGEST_MISSION) -> "SimulatedMission":
         """Run to the mission's end, or to a time. Raises the `Fault` that ends it, if any does."""
         while self.executive.state is not State.ENDED and (now := self.base.time) < until:
             self._truth.append((now, *self.base.pose[:2]))
@@ -250,3 +252,6 @@ def _agent_of(parameters: Mapping[str, Any], limits: Limits) -> Any:
 def fixed_feed(targets: list[Target]) -> Callable[[float], Mapping[str, Forecast]]:
     forecasts = {target.id: Forecast(target) for target in targets}
     return lambda _now: forecasts
+
+
+__getattr__ = old_names(__name__, RENAMED)

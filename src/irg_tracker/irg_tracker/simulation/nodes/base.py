@@ -11,12 +11,12 @@ from irg_planner.ros.conversions import header_message, pose_message
 from irg_planner.ros.node import IrgNode, run_node
 from irg_planner.ros.settings import setting
 from irg_tracker.nodes.messages import quaternion_of
-from irg_tracker.nodes.simulated_world import WorldTopics
-from irg_tracker.nodes.simulation import Simulation
 from irg_tracker.nodes.velocity import VelocitySettings
-from irg_tracker.turtlebot.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.base import BaseSettings, SimulatedBase
+from irg_tracker.simulation.nodes.clock import Simulation
+from irg_tracker.simulation.nodes.world import WorldTopics
+from irg_tracker.simulation.world import WorldSettings, world_of
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
-from irg_tracker.turtlebot.world import WorldSettings, world_of
 
 _PERIOD = 0.05
 _LONGEST_STEP = 1.0

@@ -15,7 +15,7 @@ from irg_planner.io.ros_messages import nanoseconds
 from irg_planner.ros.conversions import header_message, stamp_message, tracks_message
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
 from irg_planner.ros.settings import setting
-from irg_tracker.recorded_run import chosen_run, live_ids, live_topics, until_end
+from irg_tracker.replay.recorded_run import chosen_run, live_ids, live_topics, until_end
 
 _PERIOD = 0.05
 _OLDEST_SIGHTING = 2 * 10**9  # nanoseconds; enough to give a mission its first velocities

@@ -10,7 +10,7 @@ from typing import Any
 
 from ament_index_python.packages import get_package_prefix
 
-from irg_tracker.stack import Program, confined_environment
+from irg_tracker.launching.stack import Program, confined_environment
 
 _GRACE = 10.0  # seconds from SIGINT to SIGKILL
 _DOMAINS = range(30, 100)

@@ -12,8 +12,8 @@ from irg_planner.ros.conversions import header_message
 from irg_planner.ros.node import IrgNode, run_node
 from irg_planner.ros.settings import setting
 from irg_tracker.arm.settings import RobotSettings
-from irg_tracker.arm.simulated import SimulatedArm
-from irg_tracker.nodes.simulation import Simulation
+from irg_tracker.simulation.arm import SimulatedArm
+from irg_tracker.simulation.nodes.clock import Simulation
 
 _PERIOD = 0.02
 _LONGEST_STEP = 10 * 10**9
