@@ -138,6 +138,17 @@ def test_visits_are_judged_from_the_joints_and_a_late_arm_misses():
     assert miss.angle_error == pytest.approx(0.0104, abs=1e-4)
 
 
+def test_a_few_lost_states_round_a_visit_make_no_miss():
+    run, joints = (
+        sent([(0.7, HOME + 0.5 * TURN), (1.4, HOME)]),
+        JointHistory(ROBOT.joint_names, SETTINGS),
+    )
+    for now in START + np.array([0.6, 0.61, 0.79]):
+        joints.add(ROBOT.joint_names, run.trajectory.at(now), now, now)
+        run.observe(joints)
+    assert run.outcomes[0].position_error < 1e-6
+
+
 def test_an_arm_that_stays_behind_is_a_fault():
     with pytest.raises(Fault, match=r"joint 1 is 0\.15\d rad off") as fault:
         follow(sent([(2.0, HOME + TURN)]), 2.0, delay=10**10)

@@ -128,7 +128,7 @@ class ArmRun:
             self._counted = joints.latest
         for judge in self._judges[len(self.outcomes) :]:
             is_dropped = self.is_cut and judge.begins > self.trajectory.end_time + _JUST_MISSED
-            if is_dropped or (outcome := judge.observe(joints)) is None:
+            if is_dropped or (outcome := judge.observe(joints, self.trajectory)) is None:
                 break
             self.outcomes.append(outcome)
             self.next_target = self._upcoming()

@@ -9,6 +9,7 @@ from irg_planner.model import ArmAgent, Target
 from irg_planner.model.validation import Floats
 from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.settings import ExecutorSettings
+from irg_tracker.arm.trajectory import Trajectory
 from irg_tracker.execution import Outcome, Status
 
 _ROUNDING = 1e-6
@@ -35,14 +36,16 @@ class VisitJudge:
         self._position: tuple[float, ...] = ()
         self._distance = self._angle = self._gap = 0.0
 
-    def observe(self, joints: JointHistory) -> Outcome | None:
+    def observe(self, joints: JointHistory, motion: Trajectory) -> Outcome | None:
         """Take in the states since the last call. Returns the outcome once the visit is over."""
         if joints.time < self.begins:
             return None
         ends = self.begins + self._target.dwell
         stamps, rows = joints.since(self._seen_until)
         times = np.unique(np.clip(stamps, self._seen_until, ends))
-        path = np.column_stack([np.interp(times, stamps, column) for column in rows.T])
+        # A straight line between two states would cut the corner at which the arm makes a visit.
+        errors = (np.interp(times, stamps, column) for column in (rows - motion.at(stamps)).T)
+        path = motion.at(times) + np.column_stack(list(errors))
         tips, turns = iiwa.tool_frames(self._origins, path, self._agent.base, self._agent.tool)
         track, elapsed = self._target.track, times - self._epoch
         distances = np.linalg.norm(tips - track.position(elapsed), axis=1)
