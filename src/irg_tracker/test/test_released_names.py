@@ -24,6 +24,7 @@ def test_released_names_resolve(module):
 
 def test_an_old_module_is_the_new_one_and_not_a_copy():
     import irg_tracker.rehearsal
+
     from irg_tracker.simulation import mission
 
     assert irg_tracker.rehearsal is mission

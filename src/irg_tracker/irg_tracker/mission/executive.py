@@ -12,7 +12,8 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.forecast import SETTLING_TIME, Forecast
-from irg_tracker.mission.mission import Attempt, Mission, PlanRequest
+from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.request import Attempt, PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.whereabouts import BasePose
 

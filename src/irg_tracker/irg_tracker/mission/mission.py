@@ -1,4 +1,4 @@
-"""Decides when to replan, from when, with which targets, and whether to take the new tour.
+"""Decides when to replan, from when, and whether to take the new tour.
 
 The `Executive` repeats: `know`, `pursue`, `reason_to_plan`, `earliest_start`, `request`, plan,
 `consider`, and reports the follower's news through `record` and `ended`.
@@ -7,64 +7,27 @@ The `Executive` repeats: `know`, `pursue`, `reason_to_plan`, `earliest_start`, `
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from enum import Enum, auto
 
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import FloorMap, Target, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.changes import has_changed, is_sound, is_worth_more
-from irg_tracker.mission.detours import BLOCKED, Detours
+from irg_tracker.mission.detours import Detours
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.interception import Situation
 from irg_tracker.mission.ledger import CLOSED, Ledger
 from irg_tracker.mission.pursuit import Pursuit
+from irg_tracker.mission.request import Attempt, PlanRequest, TargetChoice
 from irg_tracker.mission.schedule import DueVisit, Schedule
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.mission.surroundings import Surroundings, leavable
+from irg_tracker.mission.surroundings import Surroundings
 from irg_tracker.mission.terms import Terms
 
 _JUST_AFTER = 1e-3
-_MOST_MARGIN = 0.75  # of the shrunk radius, so that far targets still leave the planner some room
 _SECOND_LOOK = 1.0  # seconds before a target that a plan left out is worth another
 _FRESH_POSE = 0.75  # seconds
 _RETRIED_FAULTS = ("UNREACHABLE_TOUR", "COLLISION")
 _NO_TOUR = ("INFEASIBLE", "NO_TOUR_FOUND")
-
-
-class Attempt(Enum):
-    """What the next plan tries, given how the last one went."""
-
-    USUAL = auto()
-    KEEP_NEXT = auto()
-    """The last plan lost the visit that the robot is on its way to, so start after that."""
-    RESCUE = auto()
-    """The last plan lost a target, so try once more, with no margins and no visit kept."""
-    RESUME = auto()
-    """The robot was stopped on its way, so plan, even if replanning is off."""
-    HOME = auto()
-    """No tour reaches the end in time, so go there at once, however late."""
-
-
-@dataclass(frozen=True)
-class PlanRequest:
-    """Times count from the new tour's start. An empty `planner` is the planner node's own."""
-
-    targets: list[Target]
-    margins: dict[str, float]
-    warm_start: list[Visit]
-    seed_offset: int
-    time_limit: float = 0.0
-    planner: str = ""
-    allow_skips: bool = False
-    objective: str = "length"
-    return_to_start: bool = False
-    end: tuple[float, ...] | None = None
-    return_by: float | None = None
-    max_speed: float | None = None
-    start_speed: float = 0.0
-    map: FloorMap | None = None
 
 
 class Mission:
@@ -82,6 +45,7 @@ class Mission:
         self.ledger, self.schedule = Ledger(settings), Schedule()
         self.detours = Detours()
         self.surroundings = Surroundings(settings, terms.base)
+        self._choice = TargetChoice(settings, self.ledger, self.detours, self.surroundings)
         self.terms = terms
         self.first_tour: StampedTour | None = None
         self.replans = 0
@@ -99,8 +63,6 @@ class Mission:
         self._way_home_due = terms.end is not None
         self._failures = self._requests = 0
         self._failing_since = math.inf
-        self._only_bodies: set[str] = set()
-        """The targets of the latest plan that it was only to keep clear of."""
 
     @property
     def _pursuit(self) -> Pursuit | None:
@@ -289,61 +251,17 @@ class Mission:
     ) -> PlanRequest | None:
         """What to plan from `start` on, when the robot has that place and speed. None: nothing."""
         self._planned_at, self._requests = now, self._requests + 1
-        due = {visit.target: visit for visit in self.schedule.due()}
         plannable = self._plannable(now)
         self.ledger.considered = dict(plannable)
-        targets, margins, warm_start = [], {}, []
-        for name, forecast in plannable.items():
-            visit = due.get(name)
-            if visit is not None and visit.time <= start:
-                continue
-            if forecast.target.open_interval[1] < start:
-                continue
-            if self.attempt is Attempt.HOME:
-                if visit is None:
-                    self.ledger.give_up(name, "the robot would not reach its end by return_by")
-                continue
-            if self._may_skip and self.detours.is_best_skipped(forecast.target, start):
-                self.ledger.give_up(name, BLOCKED)
-                continue
-            target = self.detours.restricted(forecast.target, start)
-            room = max(target.radius - self._settings.shrink.total, 0.0)
-            margin = forecast.margin_at(
-                visit.time if visit else max(start, target.open_interval[0])
-            )
-            most = 0.0 if self.attempt is Attempt.RESCUE else _MOST_MARGIN * room
-            margins[name] = min(margin, max(most, forecast.margin))
-            targets.append(target.shifted(-start))
-            if visit is not None:
-                warm_start.append(Visit(name, visit.time - start, visit.configuration))
-        warm_start.sort(key=lambda visit: visit.time)
+        targets, margins, warm_start = self._choice.targets(
+            plannable, self.schedule.due(), start, self.attempt, self._may_skip
+        )
         if not targets and not self._way_home_due:
             self.attempt = Attempt.USUAL
             return None
         search = targets, margins, warm_start, self._requests - 1, self.time_limit
         request = self._on_terms(PlanRequest(*search, max_speed=self.max_speed), start)
-        return self._in_surroundings(request, start, place, speed) if place else request
-
-    def _in_surroundings(
-        self, request: PlanRequest, start: float, place: tuple[float, ...], speed: float
-    ) -> PlanRequest:
-        """The request with the map, and with the solid targets that it is not to visit."""
-        if self.max_speed is None:
-            return request
-        bodies = self.surroundings.only_bodies((target.id for target in request.targets), start)
-        bodies = bodies if request.allow_skips else []
-        self._only_bodies = {body.id for body in bodies}
-        margins = {
-            name: self.surroundings.bodies[name].margin_at(start) for name in self._only_bodies
-        }
-        targets = [*request.targets, *(body.shifted(-start) for body in bodies)]
-        return dataclasses.replace(
-            request,
-            targets=[leavable(target, place) for target in targets],
-            margins=request.margins | margins,
-            start_speed=min(speed, (1 - self._settings.shrink.speed_reserve) * self.max_speed),
-            map=self.surroundings.map_for(request.targets, place, request.end or place),
-        )
+        return self._choice.in_surroundings(request, start, place, speed) if place else request
 
     def _on_terms(self, request: PlanRequest, start: float) -> PlanRequest:
         """The request with the goal's options, as far as they still apply."""
@@ -377,7 +295,11 @@ class Mission:
         if is_taken:
             self._take(stamped)
         due = {visit.target for visit in self.schedule.due()}
-        lost = [skip for skip in stamped.tour.skipped if skip.target not in due | self._only_bodies]
+        lost = [
+            skip
+            for skip in stamped.tour.skipped
+            if skip.target not in due | self._choice.only_bodies
+        ]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         for skip in lost:
             self.ledger.rule_out(skip.target, self.detours.reason_to_skip(skip))

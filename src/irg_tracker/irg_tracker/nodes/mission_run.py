@@ -20,7 +20,8 @@ from irg_planner.ros.faults import Fault
 from irg_planner.ros.heartbeat import Heartbeat
 from irg_planner.ros.node import IrgNode
 from irg_tracker.mission.executive import Executive, State
-from irg_tracker.mission.mission import Mission, PlanRequest
+from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.request import PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.nodes.messages import outcome_from_message

@@ -25,7 +25,8 @@ from irg_planner.ros.shrink import Shrink, shrunk
 from irg_tracker.execution import Outcome
 from irg_tracker.mission.executive import Executive, State
 from irg_tracker.mission.forecast import Forecast
-from irg_tracker.mission.mission import Mission, PlanRequest
+from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.request import PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.mission.whereabouts import BasePose
