@@ -139,6 +139,11 @@ def test_the_arm_tracks_each_part_in_one_smooth_motion(planner):
     assert np.linalg.norm(np.diff(joints, axis=0), axis=1).sum() == pytest.approx(tour.length, 1e-3)
 
 
+def test_the_arm_keeps_up_with_a_fast_belt():
+    part = Track([[0.55, -0.7, 0.3], [0.55, 0.7, 0.3]], [2, 4.8], orientations=[DOWN] * 2)
+    assert plan([Target("part", part, dwell=0.5)], ARM, iterations=2)[1].visits[0].departure
+
+
 def test_a_car_refuses_a_dwell_by_name():
     with pytest.raises(InputError, match=r"'a'.*dubins agent does not support dwell"):
         plan([static("a", 9, 0, dwell=1)], DubinsAgent((0, 0, 0), (1.0,), 1.0))
@@ -216,6 +221,7 @@ def test_an_end_beyond_the_arms_limits_is_named():
         ("pcg", "objective: time", {}, {"objective": "time"}),
         ("memetic", "dwell", {"dwell": 1}, {}),
         ("memetic", "windows", {"windows": [(1, 2), (3, 4)]}, {}),
+        ("memetic", "keep_clear", {"radius": 0.5, "keep_clear": 0.1}, {}),
         ("exact", "end", {}, {"end": (2, 2)}),
     ],
 )

@@ -1,5 +1,6 @@
 """`irg plan`."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -73,13 +74,15 @@ def plan(
 
     from irg_planner.agents.registry import motion_of
     from irg_planner.evaluation.summary import cost_unit
+    from irg_planner.model import InputError
     from irg_planner.planners.preparation import parts_of, prepare_parts
     from irg_planner.planners.solver import DEFAULT_TIME_LIMIT, solve
 
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
     motion = type(motion_of(scenario))
-    with compile_progress() as on_progress:
+    # `solve` will say what the planner refuses of this very scenario.
+    with suppress(InputError), compile_progress() as on_progress:
         prepare_parts(parts_of(motion, planner, first_only=True), on_progress)
     with cancel_on_signal() as cancel:
         with search_progress(time_limit, cost_unit(scenario)) as on_improvement:

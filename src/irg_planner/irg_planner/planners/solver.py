@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from numbers import Integral
 from typing import Any
 
@@ -65,7 +65,8 @@ def solve(
     plan = registry.load(planner)
     if not lazy:
         motion_of(scenario)  # Its refusals should not wait for the compiler.
-        prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
+        with suppress(InputError):  # The planner will say what it refuses of this very scenario.
+            prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
 
     run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement, time_limit)
     with event.install_listener("numba:compiler_lock", _Pause(run)) if lazy else nullcontext():

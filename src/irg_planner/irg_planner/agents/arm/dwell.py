@@ -18,7 +18,9 @@ from irg_planner.jit.arrays import Floats
 from irg_planner.model import ArmAgent
 
 _STEP = 0.025  # seconds between nodes, at most
-MOST_BEND = 1.5e-3  # radians, summed over the joints, from one step to the next; keeps within 1 mm
+# Radians, summed over the joints: the change from one step to the next, and the change of that.
+# Together they keep the tool within 1 mm of its pose.
+MOST_BEND, MOST_KINK = 4e-3, 1e-3
 
 
 class Posture(NamedTuple):

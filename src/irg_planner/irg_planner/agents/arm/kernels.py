@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
-from irg_planner.agents.arm.dwell import MOST_BEND, Posture, hold, step_count
+from irg_planner.agents.arm.dwell import MOST_BEND, MOST_KINK, Posture, hold, step_count
 from irg_planner.agents.arm.floor import (
     bend_bound,
     clears_floor,
@@ -80,11 +80,11 @@ def _track(agent: ArmLimits, tracks: Tracks, posture: Posture, samples: Floats, 
     if dwell == 0 or is_static(tracks, target):
         return True
     count = step_count(dwell)
-    step, ramp, stride = dwell / count, 0.0, 0.0
+    step, ramp, stride, bend = dwell / count, 0.0, 0.0, 0.0
     for node in range(1, count + 1):
         if hold(arm, tracks, target, sample[TIME] + node * step, posture, samples, row, NODE) < 0:
             return False
-        ramp = stride = bend = 0.0
+        ramp, stride, bend, last_bend = 0.0, 0.0, 0.0, bend
         for joint in range(7):
             move = sample[NODE + joint] - sample[EXIT + joint]
             change = abs(move - sample[STRIDE + joint]) if node > 1 else 0.0
@@ -99,7 +99,9 @@ def _track(agent: ArmLimits, tracks: Tracks, posture: Posture, samples: Floats, 
             for joint in range(7):
                 sample[ENTRY + joint] -= sample[STRIDE + joint] * ramp / (2 * step)
         sample[TRACKED] += stride
-        if bend > MOST_BEND or _is_kept_out(agent.keep_out, samples, row):
+        # A sudden bend may be a corner between two nodes, which is cut more than a curve is.
+        kink = abs(bend - last_bend) if node > 2 else bend * (count == 2)
+        if bend > MOST_BEND or kink > MOST_KINK or _is_kept_out(agent.keep_out, samples, row):
             return False
     sample[LAG], sample[RUN_OUT] = dwell + ramp, stride * ramp / (2 * step)
     for joint in range(7):

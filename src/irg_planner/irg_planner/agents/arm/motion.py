@@ -70,7 +70,7 @@ class ArmMotion(Motion):
         down = [[0.0, 1.0, 0.0, 0.0]] * 2
         line = [[0.5, -0.1, 0.3], [0.5, 0.1, 0.3]]
         tracks = [Track(line, [5 * k, 5 * k + 20], orientations=down) for k in range(4)]
-        targets = [Target(f"t{k}", track) for k, track in enumerate(tracks)]
+        targets = [Target(f"t{k}", track, dwell=0.05 * k) for k, track in enumerate(tracks)]
         return Scenario(ArmAgent((0.0,) * 7, "iiwa7", (5.0,) * 7), targets)
 
     def start_sample(self) -> Floats:

@@ -43,12 +43,13 @@ def warm_up(problem: Problem, run: Run) -> None:
 
 
 def _refuse_unless_linear(problem: Problem, run: Run, planner: str) -> None:
-    refuse_extensions(problem, run, planner)
     run.settings()
     scenario, agent = problem.scenario, problem.scenario.agent
     fault = None
     if not isinstance(agent, PointAgent):
         fault = f"the {agent.type} agent"
+    elif key := scenario.obstacle_key:
+        fault = key
     elif agent.rotation_time > 0 or scenario.bounds is not None:
         fault = "rotation_time or bounds"
     elif problem.target_count > _MOST_TARGETS:
@@ -57,6 +58,7 @@ def _refuse_unless_linear(problem: Problem, run: Run, planner: str) -> None:
         fault = f"target {odd[0]!r}, which has a radius or more than two track positions"
     if fault is not None:
         raise InputError(f"planner {planner} does not support {fault}")
+    refuse_extensions(problem, run, planner)
 
 
 def _solve(problem: Problem, run: Run, solver: Callable[..., None]) -> None:

@@ -19,10 +19,10 @@ _LOCAL_SEARCH_PERIOD = 2  # generations
 
 
 def plan(problem: Problem, run: Run) -> None:
-    refuse_extensions(problem, run, "memetic")
     agent = problem.scenario.agent.type
     if agent not in _POPULATION_PER_TARGET:
         raise InputError(f"planner memetic does not support the {agent} agent")
+    refuse_extensions(problem, run, "memetic")
     settings = run.settings(
         initial_samples=initial_samples(problem),
         population_per_target=_POPULATION_PER_TARGET[agent],
