@@ -1,7 +1,7 @@
 """The floor that a planar agent drives on."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -51,6 +51,11 @@ class FloorMap:
         """Equal for maps that leave the agent the same room."""
         frame = repr((self.blocked.shape, self.resolution, self.origin, self.clearance))
         return hashlib.sha256(frame.encode() + np.packbits(self.blocked).tobytes()).hexdigest()
+
+    @property
+    def strict(self) -> "FloorMap":
+        """The same map with no leave to start near a wall, by which prepared maps are kept."""
+        return replace(self, may_leave_wall=False) if self.may_leave_wall else self
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FloorMap):

@@ -4,7 +4,6 @@ Goals are planned one at a time, in order of arrival. Urgent ones have a queue o
 """
 
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 from typing import Any
 
 from irg_msgs.action import PlanTour
@@ -74,8 +73,7 @@ class PlannerNode(IrgNode):
 
     def _survey(self, floor: FloorMap) -> None:
         try:
-            for may_leave_wall in (True, False):  # A mission asks for the first.
-                prepare_likely_part(self._agent, replace(floor, may_leave_wall=may_leave_wall))
+            prepare_likely_part(self._agent, floor)
         except Exception as error:
             self.get_logger().warning(f"Cannot plan on the map: {self.fault_of(error)}")
 

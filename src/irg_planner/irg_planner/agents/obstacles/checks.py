@@ -33,7 +33,7 @@ def _wall_fault(
 ) -> tuple[float, str] | None:
     moves = np.flatnonzero(np.diff(places, axis=0).any(axis=1))
     steps = shapely.linestrings(np.stack([places[moves], places[moves + 1]], axis=1))
-    free = free_cells(floor)
+    free = free_cells(floor.strict)
     walls = free.boundary
     shapely.prepare(walls)
     strays = shapely.dwithin(walls, steps, max(floor.clearance - _TOLERANCE, 0.0))

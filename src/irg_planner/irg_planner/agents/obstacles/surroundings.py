@@ -49,11 +49,14 @@ class Surroundings:
         """Between any two corners of the map."""
 
     def _enter(self, floor: FloorMap, start: Floats, rounds_corners: bool) -> Room:
-        areas, here = shapely.get_parts(free_cells(floor)), shapely.Point(start)
+        areas, here = shapely.get_parts(free_cells(floor.strict)), shapely.Point(start)
         inside = np.flatnonzero(shapely.intersects(areas, here))
         if not len(inside):
             raise _impossible("the start is not on a free cell of the map")
-        area, parts = areas[inside[0]], _parts(floor, int(inside[0]), self.margin, rounds_corners)
+        area, parts = (
+            areas[inside[0]],
+            _parts(floor.strict, int(inside[0]), self.margin, rounds_corners),
+        )
         if not parts:
             raise _impossible("no place around the start keeps the map's clearance")
         self._part = parts[int(shapely.distance(parts, here).argmin())]
