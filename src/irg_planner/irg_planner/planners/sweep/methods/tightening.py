@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from irg_planner.agents.tracks import CLOSES, OPENS, RADIUS, Tracks, spatial_position, top_speeds
+from irg_planner.agents.windows import spans
 from irg_planner.jit import inline, kernel
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.jit.atomics import stopped
@@ -18,6 +19,7 @@ from irg_planner.planners.sweep.method import Method
 _MOST_TARGETS = 1000  # the work grows with their square
 _PASSES, _STEPS = 4, 48
 _FIRST, _MIDDLE, _LAST = range(3)  # of a target's span
+_WORTH_A_REVIEW = 0.5  # the share that is left of some window
 _ROUNDING = 1e-6
 
 
@@ -34,11 +36,13 @@ class Tightening(Method):
 
     def run_round(self) -> None:
         search, tracks, self._is_done = self.search, self.search.problem.tracks, True
-        places = np.zeros((len(tracks.limits), 3, 4))
+        places, (opens, closes) = np.zeros((len(tracks.limits), 3, 4)), spans(tracks)
+        before = closes - opens
         _tighten(tracks, top_speeds(tracks), search.reach, places, search.stop)
-        search.review_windows()
-        if search.is_incomplete:
-            construct(search)
+        if (closes - opens < _WORTH_A_REVIEW * before).any():
+            search.review_windows()
+            if search.is_incomplete:
+                construct(search)
 
 
 @inline
