@@ -34,12 +34,13 @@ class Effort(NamedTuple):
     refined: int = 50  # samples of each target around them
     refine_spread: float = 0.25
 
-    turns_in_place: bool = False  # whether a poor posture costs time, but next to no length
-    interior_point: bool = False  # whether the agent is the point agent, whose polish is exact
-    precision: float = 1e-4  # of that
+    precision: float = 1e-4  # of the point agent's polish
     passes: int = 20  # of the general polish, with spreads from the first to the last
     first_spread: float = 0.2
     last_spread: float = 0.01
+
+    turns_in_place: bool = False  # whether a poor posture costs time, but next to no length
+    interior_point: bool = False  # whether the agent is the point agent, whose polish is exact
 
     def finer(self) -> "Effort":
         """For visits that were polished before."""
