@@ -118,6 +118,8 @@ def cluttered_room(floor, seed):
     nearest = sorted(places[1:], key=lambda place: abs(place - places[0]))
     ways = [(places[0], nearest[0]), (nearest[0], nearest[1])]
     middles = [(a + b) / 2 + complex(*random.normal(0, 0.1, 2)) for a, b in ways]
+    while abs(middles[1] - places[0]) < 0.8:  # The robot does not start inside a box.
+        middles[1] = (middles[1] + nearest[1]) / 2
     boxes = [value for m in middles for value in (m.real, m.imag, random.uniform(0.2, 0.5))]
     while True:  # The walker crosses the first way, and starts away from the robot.
         middle = places[0] + random.uniform(0.3, 0.9) * (nearest[0] - places[0])
@@ -144,7 +146,7 @@ def obstacles(runs, first_seed, changes):
     for seed in range(first_seed, first_seed + runs):
         start, targets, world = cluttered_room(floor, seed)
         parameters = parameters_for(["_smooth"], start, seed, changes) | world
-        search = {"seed": seed, "iterations": 20, "workers": 1}
+        search = {"seed": seed, "iterations": 10, "workers": 1, "time_limit": 600.0}
         run = SimulatedMission(parameters, fixed_feed(targets), floor=floor, **search)
         error, hits = ended(run), run.verdict(targets).hits
         met, total, early = met + hits, total + len(targets), early + bool(error)

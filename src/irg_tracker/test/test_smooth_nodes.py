@@ -10,14 +10,14 @@ pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `ma
 import stop_causes
 from geometry_msgs.msg import TransformStamped
 from irg_msgs.msg import AgentState, ErrorCode
-from nav_msgs.msg import GridCells
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2
 from testbed import TurtleBed
 from trajectories import ROOT, straight, tour_of
 
 from irg_planner.ros.conversions import header_message, tour_message
 from irg_planner.ros.node import LATCHED
 from irg_tracker.launching.stack import turtlebot_stack
+from irg_tracker.nodes.messages import points_of
 
 
 class SmoothBed(TurtleBed):
@@ -62,7 +62,7 @@ def test_a_trajectory_stops_on(bed, name):
 
 def test_scans_stop_it_by_the_lidars_turned_frame_and_when_they_end(bed):
     states = bed.heard(AgentState, "agent_state")
-    obstacles = bed.heard(GridCells, "obstacles", LATCHED)
+    obstacles = bed.heard(PointCloud2, "obstacles", LATCHED)
     bed.show("rplidar_link", 0)
     bed.until(lambda: obstacles and states)
     job = bed.set_off()
@@ -71,10 +71,8 @@ def test_scans_stop_it_by_the_lidars_turned_frame_and_when_they_end(bed):
     bed.show("rplidar_link", -90)
     bed.until(lambda: states[-1].phase == "blocked")
     bed.until_stopped()
-    pose = bed.base.physics.estimate
-    bed.until(
-        lambda: any(pose.distance_to(c.x, c.y) < 0.4 for m in obstacles[-1:] for c in m.cells)
-    )
+    place = bed.base.physics.estimate.place
+    bed.until(lambda: (abs(points_of(obstacles[-1]) - place) < 0.4).any())
     bed.show("rplidar_link")
     bed.until(lambda: job.result or bed.base.command.linear > 0.2)
     assert job.result is None

@@ -149,7 +149,7 @@ def turtlebot_stack(
     document = _peek(scenario) if scenario else {}
     smooth = "turtlebot4_smooth" if floor_map or _needs_smooth(document) else ""
     configs = config_files("turtlebot4", smooth, "simulation" if sim else "", config)
-    own = _map_of(floor_map) | _walls_of(document, scenario) | _turtlebot_of(document)
+    own = (_scenario_map(document, scenario) or _map_of(floor_map)) | _turtlebot_of(document)
     overrides = own | (overrides or {})
     programs = planner_and_mission(configs, overrides, TF_REMAPPINGS)
     programs.append(Program("irg_tracker", "tracker_node", configs, overrides, TF_REMAPPINGS))
@@ -177,10 +177,12 @@ def _map_of(floor_map: str) -> dict[str, Any]:
     return {"map.file": str(path), "world.map": str(path)}
 
 
-def _walls_of(scenario: dict[str, Any], path: str) -> dict[str, Any]:
+def _scenario_map(scenario: dict[str, Any], path: str) -> dict[str, Any]:
+    """The planner gets it too, so as to have it prepared before the goal comes."""
     try:
-        return {"world.map": str(Path(path).resolve().parent / scenario["map"]["file"])}
-    except (KeyError, TypeError):
+        file = Path(path).resolve().parent / scenario["map"]["file"]
+        return _map_of(str(file)) | {"map.clearance": float(scenario["map"]["clearance"])}
+    except (KeyError, TypeError, ValueError):
         return {}
 
 

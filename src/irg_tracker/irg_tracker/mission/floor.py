@@ -32,6 +32,8 @@ class Floor:
         self._planned_on: FloorMap | None = None
         self._clearance, self._wall_reach = clearance, localisation_error + _SMEAR
         self._seen = self._unmapped = self._suspect = self._drawn = _NOTHING
+        self._sorted: set[complex] = set()
+        """The points that have been compared with the given map."""
         self._is_changed = False
 
     @property
@@ -42,7 +44,7 @@ class Floor:
     @property
     def may_obstruct(self) -> bool:
         """Whether anything is known that the last plan did not allow for."""
-        return len(self._seen) > 0 or (self._given is not None and self._planned_on is None)
+        return len(self._unmapped) > 0 or (self._given is not None and self._planned_on is None)
 
     @property
     def is_needed(self) -> bool:
@@ -54,6 +56,7 @@ class Floor:
         if given is not self._given and given != self._given:
             self._is_changed = self.is_outdated = self._planned_on is not None
             self._given, self._planned_on = given, None
+            self._sorted, self._unmapped = set(), _NOTHING
 
     def take_change(self) -> bool:
         """Whether the given map has changed since this was last asked."""
@@ -62,10 +65,13 @@ class Floor:
 
     def see(self, points: np.ndarray) -> bool:
         """Take all that is standing. Returns whether a way may have opened."""
-        self._seen = self._unmapped = points
-        if self._given is not None and len(points):
-            reach = self._wall_reach
-            self._unmapped = points[wall_distances(self._given, points, reach) >= reach]
+        is_new = np.array([point not in self._sorted for point in points.tolist()], bool)
+        kept = set(points.tolist()).intersection(self._unmapped.tolist())
+        new, reach = points[is_new], self._wall_reach
+        if self._given is not None and len(new):
+            new = new[wall_distances(self._given, new, reach) >= reach]
+        self._seen, self._sorted = points, set(points.tolist())
+        self._unmapped = np.unique(np.append(list(kept), new))
         gone = int(np.count_nonzero(_distances(self._drawn, points) > 2 * _SLACK))
         is_freed = self.has_findings and gone >= min(_FEWEST_GONE, len(self._drawn))
         self.is_outdated |= is_freed

@@ -72,13 +72,15 @@ class Mission:
     @property
     def time_limit(self) -> float:
         """Of the next plan."""
-        return self._time_limit if self.first_tour is None else self._settings.replan.time_limit
+        replan = self._settings.replan
+        if self.first_tour is None:
+            return self._time_limit
+        return replan.time_limit + (replan.map_time if self.surroundings.floor.is_outdated else 0.0)
 
     @property
     def lead(self) -> float:
         """The time from deciding to plan until the robot can act on it."""
-        preparing = self._settings.replan.map_time if self.surroundings.floor.is_outdated else 0.0
-        return preparing + self.time_limit + self._settings.start_delay
+        return self.time_limit + self._settings.start_delay
 
     @property
     def max_speed(self) -> float | None:

@@ -65,7 +65,9 @@ class Surroundings:
 
     def review(self, stamped: StampedTour | None, now: float, delay: float) -> None:
         """Look along the tour that the robot will be following, for `trouble`."""
-        if stamped is None or not self._goes_round or not (self.bodies or self.floor.may_obstruct):
+        is_held = now - self._held_since >= _HELD_LONG
+        may_obstruct = is_held or self.bodies or self.floor.may_obstruct
+        if stamped is None or not (self._goes_round and may_obstruct):
             self.trouble = None
             return
         if abs(now - self._looked) < _LOOK_PERIOD:
@@ -75,7 +77,6 @@ class Surroundings:
         scenario = dataclasses.replace(stamped.scenario, map=None)
         rows = sample_tour(scenario, stamped.tour, times - stamped.start_time - delay)[0]
         path = rows[:, 0] + 1j * rows[:, 1]
-        is_held = now - self._held_since >= _HELD_LONG
         # Where the robot is already, it is not going to.
         onward = path[np.abs(path - path[0]) > _OUTSIDE]
         if self.floor.obstructs(onward, path[0] if is_held else None):

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 from irg_msgs.msg import AgentState, VisitEvent
-from nav_msgs.msg import GridCells
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
 from irg_planner.model import FloorMap, InputError
-from irg_planner.model.validation import LARGEST_MAGNITUDE
 from irg_planner.ros.conversions import header_message, stamp_after
 from irg_planner.ros.map_source import MapSource
 from irg_planner.ros.node import LATCHED, IrgNode
@@ -24,7 +23,7 @@ from irg_tracker.mission.surroundings import Surroundings
 from irg_tracker.mission.terms import Base
 from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.inbox import Inbox
-from irg_tracker.nodes.messages import yaw_of
+from irg_tracker.nodes.messages import points_of, yaw_of
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.turtlebot.controller import turn_time
 from irg_tracker.turtlebot.drive import STEERINGS
@@ -55,7 +54,7 @@ class BaseListener:
         self._found: np.ndarray | None = None
         self._has_new_map = False
         self._maps = MapSource(node, frame, self._on_map)
-        node.create_subscription(GridCells, "obstacles", self._on_obstacles, LATCHED)
+        node.create_subscription(PointCloud2, "obstacles", self._on_obstacles, LATCHED)
         self._agent, self._on_pose = agent, on_pose
         self._tracker = node.declare_settings(_TrackerGroup)
         Inbox(node, AgentState, "agent_state", self._on_state)
@@ -101,9 +100,8 @@ class BaseListener:
     def _on_map(self) -> None:
         self._has_new_map = True
 
-    def _on_obstacles(self, message: GridCells) -> None:
-        points = np.array([complex(cell.x, cell.y) for cell in message.cells], complex)
-        self._found = points[np.abs(points) <= LARGEST_MAGNITUDE]
+    def _on_obstacles(self, message: PointCloud2) -> None:
+        self._found = points_of(message)
 
     def announce(self, hit: Outcome) -> None:
         """Tell mission software of a hit that came about on the way, unless the tracker has."""

@@ -6,26 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
-from nav_msgs.msg import GridCells
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Float64
 
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
 from irg_planner.model.validation import non_negative
-from irg_planner.ros.conversions import header_message, point_message
+from irg_planner.ros.conversions import header_message
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import LATCHED, run_node
 from irg_planner.ros.settings import setting
 from irg_tracker.execution import ExpectedVisit, Measurement
 from irg_tracker.nodes.base_monitor import BaseMonitor
 from irg_tracker.nodes.follower import FollowerNode, FollowerSettings
-from irg_tracker.nodes.messages import quaternion_of
+from irg_tracker.nodes.messages import cloud_message, quaternion_of
 from irg_tracker.nodes.pose_source import PoseSettings, PoseSource
 from irg_tracker.nodes.scan_source import ScanSource
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.nodes.velocity import VelocitySettings
 from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Velocity
-from irg_tracker.turtlebot.lidar.memory import CELL
 from irg_tracker.turtlebot.pilot import Pilot
 from irg_tracker.turtlebot.settings import AGENT_TYPES, DriveSettings
 from irg_tracker.turtlebot.smooth.reference import load_agents
@@ -57,7 +56,7 @@ class TrackerNode(FollowerNode[Drive]):
         self._expects_base = self.declare_settings(MonitorSettings).monitor_base
         self._scans = ScanSource(self, settings.scan, poses.base_frame, self._pilot.lookout)
         self._expects_scans = self._expects_base and settings.scan.mode == "auto"
-        self._obstacles = self.create_publisher(GridCells, "obstacles", LATCHED)
+        self._obstacles = self.create_publisher(PointCloud2, "obstacles", LATCHED)
         self._obstacles_told = -math.inf
         self._hear_collision_monitor()
         velocity = self.declare_settings(VelocitySettings)
@@ -88,11 +87,8 @@ class TrackerNode(FollowerNode[Drive]):
         lookout, now = self._pilot.lookout, self.now()
         if lookout.is_in_use and abs(now - self._obstacles_told) >= _OBSTACLE_PERIOD:
             self._obstacles_told = now
-            cells = [point_message((each.real, each.imag)) for each in lookout.memory.staying]
             header = header_message(self.now_ns(), self.follower.frame_id)
-            self._obstacles.publish(
-                GridCells(header=header, cell_width=CELL, cell_height=CELL, cells=cells)
-            )
+            self._obstacles.publish(cloud_message(header, lookout.memory.staying))
 
     def _hear_collision_monitor(self) -> None:
         try:
