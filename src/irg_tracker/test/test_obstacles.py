@@ -1,5 +1,6 @@
 """The lidar's guard, the simulated world, and missions among walls and bodies. No ROS."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -9,10 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from trajectories import EXACT, ROOT, SMOOTH, Trip, stand, straight, tour_of
 
-from irg_planner import FloorMap, Target, Track, Visit
+from irg_planner import FloorMap, Skip, Target, Tour, Track, Visit
 from irg_planner.io import read_map
 from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
+from irg_tracker.mission.executive import State
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.perception import Camera, SimulatedPerception
 from irg_tracker.simulation.world import World, WorldSettings
@@ -133,6 +135,18 @@ def test_it_meets_a_cart_that_the_lidar_sees_and_no_plan_keeps_clear_of():
     targets = [Target("cart", Track([[2.0, 0.0]]), 0.51)]
     run = mission(targets, {"boxes": (2.0, 0.0, 0.2)}, objective="time").run(until=20.0)
     assert run.outcomes[0].status == Status.HIT and run.world.contacts == 0
+
+
+def test_a_plan_among_bodies_that_ran_out_of_time_is_tried_again_with_more():
+    cart = Target("cart", Track([[2.0, 0.0]]), 1.0, keep_clear=0.45)
+    run = mission([cart], allow_skips=True)
+    run.executive.review(fixed_feed([cart])(0.0), 0.0)
+    tour = tour_of(straight(1))
+    empty = dataclasses.replace(tour, tour=Tour((), 0.0, skipped=(Skip("cart", "no time"),)))
+    run.executive.planned(empty, 0.0)
+    assert run.executive.state is State.IDLE
+    assert run.mission.time_limit == 2.0 and run.mission.reason_to_plan(0.0) is not None
+    assert run.outcomes[0].status == Status.PENDING
 
 
 def test_a_live_mission_keeps_clear_of_sighted_carts_also_after_meeting_them():

@@ -72,10 +72,14 @@ class Mission:
     @property
     def time_limit(self) -> float:
         """Of the next plan."""
-        replan = self._settings.replan
-        if self.first_tour is None:
-            return self._time_limit
-        return replan.time_limit + (replan.map_time if self.surroundings.floor.is_outdated else 0.0)
+        replan, is_first = self._settings.replan, self.first_tour is None
+        is_hard = self.surroundings.floor.is_outdated or self._has_failed_among_obstacles
+        return (self._time_limit if is_first else replan.time_limit) + is_hard * replan.map_time
+
+    @property
+    def _has_failed_among_obstacles(self) -> bool:
+        around = self.surroundings
+        return self._failing_since < math.inf and (around.floor.has_findings or bool(around.bodies))
 
     @property
     def lead(self) -> float:
@@ -286,6 +290,12 @@ class Mission:
     def consider(self, stamped: StampedTour, now: float) -> StampedTour | None:
         """The tour to follow from its stamp on, or None to keep to the present one."""
         self._planned_at, attempt = now, self.attempt
+        # A search among bodies that runs out of time skips every target, which proves nothing.
+        is_empty = not stamped.tour.visits and bool(self.ledger.wanted(stamped.start_time))
+        if is_empty and self.surroundings.bodies and self._failing_since == math.inf:
+            self._failing_since, self.ledger.considered = now, {}
+            self.attempt = Attempt.RESUME if attempt is Attempt.USUAL else attempt
+            return None
         old = self.ledger.needed(v for v in self.schedule.due() if v.time > stamped.start_time)
         is_stale, self._failing_since = self._is_stale, math.inf
         new = {visit.target for visit in stamped.tour.visits}

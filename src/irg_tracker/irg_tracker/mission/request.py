@@ -25,7 +25,7 @@ class Attempt(Enum):
     RESCUE = auto()
     """The last plan lost a target, so try once more, with no margins and no visit kept."""
     RESUME = auto()
-    """The robot was stopped on its way, so plan, even if replanning is off."""
+    """The robot was stopped on its way, or a plan came to nothing: plan even with replans off."""
     HOME = auto()
     """No tour reaches the end in time, so go there at once, however late."""
 

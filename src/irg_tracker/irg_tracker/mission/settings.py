@@ -17,7 +17,9 @@ class ReplanSettings:
     margin_rate: float = setting(0.02, "A live target's margin per second ahead (m/s).", 0, 100)
     attempts: int = setting(3, "How many tours in a row may be refused or not found.", 1, 100)
     wait_in_traffic: bool = setting(True, "While lingering, go where targets have been passing.")
-    map_time: float = setting(1.0, "The time allowed for preparing a changed map (s).", 0, 600)
+    map_time: float = setting(
+        1.0, "Added to a plan on a changed map, or to a second try (s).", 0, 600
+    )
 
 
 @dataclass(frozen=True)
