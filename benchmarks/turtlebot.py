@@ -74,11 +74,13 @@ def sighting_feed(targets, parameters, seed):
         return target.track.position(now) + before + random.normal(0, SIGHTING_NOISE, 2)
 
     def look(now):
+        sightings = []
         for target in targets:
             opens, closes = target.open_interval
             if opens - SIGHT <= now <= closes:
                 seen = tuple(position(target, now))
-                predictor.see(Sighting(target.id, now, seen, opens=opens, closes=closes))
+                sightings.append(Sighting(target.id, now, seen, opens=opens, closes=closes))
+        predictor.see_all(sightings)
 
     def feed(now):
         if latest["time"] == -np.inf:  # The mission node was listening before the goal came.
@@ -163,7 +165,7 @@ def turning(runs, first_seed, feed, one_shot, iterations):
         scenario, targets = turning_targets(seed)
         parameters = parameters_for(scenario, seed, **{"replan.enabled": not one_shot})
         known = (track_feed if feed == "tracks" else sighting_feed)(targets, parameters, seed)
-        search = {"allow_skips": True, "seed": seed}
+        search = {"allow_skips": True, "seed": seed, "live": not one_shot}
         if iterations:  # The result then does not depend on how busy the computer is.
             search |= {"iterations": iterations, "workers": 1, "time_limit": 600.0}
         return SimulatedMission(parameters, known, **search), targets
