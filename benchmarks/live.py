@@ -181,6 +181,9 @@ def judged_reports(simulation, people):
     for hit in hits_of(simulation):
         meant = [by_id[hit.target]] if hit.target in by_id else people
         inside = {person.id for person in meant if is_true_hit(person, hit.time, robot)}
+        if not inside:
+            near = [person.id for person in people if is_true_hit(person, hit.time, robot)]
+            click.echo(f"    false: {hit.target} at {hit.time:.2f} s, inside the discs of {near}")
         counts.update(reported=1, false=not inside, twice=bool(inside) and inside <= counted)
         counted |= set(sorted(inside - counted)[:1])
     return counts

@@ -114,7 +114,7 @@ def report(runs):
         hits.append(verdict.hits)
         replans.append(simulation.mission.replans)
         if (first := simulation.mission.first_tour) is not None:
-            ratios.append(verdict.executed_length / first.tour.cost)
+            ratios.append(verdict.executed_length / first.tour.stated_length)
     total = 50 * len(hits)
     click.echo(
         f"all 50 intercepted in {hits.count(50)} of {len(hits)} runs; "

@@ -112,6 +112,13 @@ def test_being_inside_an_open_disc_counts_whatever_the_plan_said(stock):
     assert here.time < 0.5 < 4 <= later.time < 4.5
 
 
+def test_targets_that_the_planner_is_working_on_are_not_pursued(stock):
+    targets = [box("near", 1, 0, window=(0, 90)), box("urgent", -2, 0, window=(0, 12))]
+    rehearsal = mission(stock, [*targets, box("late", 0, 1, window=(40, 50))]).run()
+    assert len(rehearsal.mission.first_tour.tour.visits) == 3
+    assert set(statuses(rehearsal).values()) == {HIT}
+
+
 def test_someone_who_walks_away_is_skipped_and_the_box_is_visited(stock):
     targets = [walker("away", (-2, 3, 0), (60, 70, 0)), box("box", 0, 2)]
     assert statuses(mission(stock, targets).run()) == {"away": Status.SKIPPED, "box": HIT}
@@ -139,7 +146,9 @@ def test_a_mission_outlasts_an_occlusion(stock, target):
 
 
 def test_a_visit_that_nobody_saw_is_unconfirmed_until_the_target_shows_itself(stock):
-    simulation = mission(stock, [box("a", 1.5, 0)], Camera(label=hidden(3.5, 14)))
+    simulation = mission(
+        stock | {"observation.timeout": 15}, [box("a", 1.5, 0)], Camera(label=hidden(3.5, 14))
+    )
     assert statuses(simulation.run(until=13)) == {"a": Status.UNCONFIRMED}
     assert statuses(simulation.run()) == {"a": HIT}
 

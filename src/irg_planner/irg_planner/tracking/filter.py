@@ -19,7 +19,8 @@ _ACCELERATION_NOISE = np.array([0.0, 1e-5, 0.05])  # m²/s³
 _SWITCH_RATES = np.array([[0.0, 0.002, 0.01], [0.005, 0.0, 0.03], [0.1, 0.1, 0.0]])
 _FIRST_WEIGHTS = np.array([0.55, 0.3, 0.15])
 _FIRST_SPEED = 1.5  # m/s; the standard deviation of a velocity that has not been measured
-_SURELY_STILL = 0.5
+_SURELY_STILL, _MAYBE_STILL = 0.5, 0.02
+_SIGNIFICANT = 2.5  # standard deviations
 _TINY = 1e-300
 
 
@@ -133,7 +134,12 @@ def estimates(beliefs: Beliefs, times: Floats) -> list[Estimate]:
     The spread is their weighted geometric mean: that of the error to be expected. The mixture's
     own variance would be ruled by the rare chance of a turn, and leave no target a horizon.
     """
-    is_still = beliefs.weights[:, STILL] > _SURELY_STILL
+    moving = beliefs.weights * _MOVES + _TINY
+    moving /= moving.sum(axis=1, keepdims=True)
+    speeds = np.square(np.einsum("tm,tmd->td", moving, beliefs.states[:, :, 1])).sum(axis=1)
+    is_slight = speeds < _SIGNIFICANT**2 * (moving * beliefs.covariances[:, :, 1, 1]).sum(axis=1)
+    # A few unlucky sightings can sway the weights, but seldom show a velocity beyond doubt.
+    is_still = beliefs.weights[:, STILL] > np.where(is_slight, _MAYBE_STILL, _SURELY_STILL)
     weights = np.where(is_still[:, None], 1 - _MOVES, beliefs.weights * _MOVES)
     weights /= weights.sum(axis=1, keepdims=True)
     states = np.einsum("tm,tmad->tad", weights, beliefs.states)

@@ -120,6 +120,8 @@ class Executive:
     def _enter(self, state: State) -> None:
         if self.state in (State.LOCATING, State.PLANNING):
             self._links.withdraw()
+        if self.state is State.PLANNING:
+            self.mission.ledger.considered = {}  # Its targets are still to be planned for.
         self.state = state
 
     def _carry_on(self) -> None:
@@ -150,7 +152,7 @@ class Executive:
             mission.failed(answer)
         elif (stamped := mission.consider(answer, now)) is not None:
             self._links.follow(stamped, is_following)
-        self._carry_on()
+        self.state = State.FOLLOWING if mission.schedule else State.IDLE
         # Targets that keep changing would always give a reason to plan, however hopeless.
         if not isinstance(answer, Fault) and mission.attempt is Attempt.USUAL:
             self._end_if_over(now)

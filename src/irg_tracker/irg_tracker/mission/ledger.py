@@ -39,6 +39,8 @@ class Ledger:
         """When each target was last seen that went out of view while it could still be met."""
         self.considered: dict[str, Forecast] = {}
         """The targets as the latest plan knew them."""
+        self.left_out: set[str] = set()
+        """Those of them that it found no time for."""
         self.now = -math.inf
         self._settings = settings
         self._versions: dict[str, deque[tuple[float, Target]]] = {}

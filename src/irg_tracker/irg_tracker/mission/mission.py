@@ -313,6 +313,7 @@ class Mission:
             if skip.target not in due | self._choice.only_bodies
         ]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
+        self.ledger.left_out = self.ledger.considered.keys() - due
         for skip in lost:
             self.ledger.rule_out(skip.target, self.detours.reason_to_skip(skip))
         self.detours.relax(skip.target for skip in lost)

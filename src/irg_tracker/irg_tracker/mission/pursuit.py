@@ -92,7 +92,7 @@ class Pursuit:
         ledger, due = self._ledger, {visit.target for visit in self._schedule.due()}
         return not any(
             ledger.now <= forecast.deadline < math.inf
-            and (name in due or name not in ledger.considered)
+            and (name in due or name not in ledger.left_out)
             for name, forecast in ledger.unmet().items()
         )
 
@@ -145,7 +145,7 @@ class Pursuit:
         """The targets left to pursuit that no other outranks, and the best aim at each."""
         ledger, unmet = self._ledger, self._ledger.unmet()
         planned = {each.target for each in self._schedule.due() if not each.is_direct}
-        left_out = {n for n in ledger.considered.keys() & unmet.keys() if not unmet[n].target.dwell}
+        left_out = {n for n in ledger.left_out & unmet.keys() if not unmet[n].target.dwell}
         candidates = (left_out - planned) | {n for n, f in unmet.items() if self._is_fleeting(f)}
         aims = {}
         for name in sorted(candidates):
