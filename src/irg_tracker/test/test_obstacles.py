@@ -149,6 +149,25 @@ def test_a_plan_among_bodies_that_ran_out_of_time_is_tried_again_with_more():
     assert run.outcomes[0].status == Status.PENDING
 
 
+def test_only_refusals_in_a_row_end_a_mission():
+    run = mission([Target("t0", Track([[2.0, 0.0]]), 0.51)])
+    job, refusal = run.mission, Fault("UNREACHABLE_TOUR", "it is elsewhere")
+    job.know(fixed_feed(list(tour_of(straight(1)).scenario.targets))(0.0), 0.0)
+
+    def taken(seconds):
+        job.schedule.add(tour := tour_of(straight(1), epoch=seconds * 10**9))
+        return tour
+
+    running = taken(0)
+    for seconds in range(1, 6):
+        job.ended(taken(seconds), refusal)
+        running, replaced = taken(seconds), running
+        job.ended(replaced, Fault("PREEMPTED", "a newer tour took over"))
+    with pytest.raises(Fault, match="it is elsewhere"):
+        for seconds in range(6, 9):
+            job.ended(taken(seconds), refusal)
+
+
 def test_a_live_mission_keeps_clear_of_sighted_carts_also_after_meeting_them():
     ways = [[1.5, 0.0], [1.5, 0.1]], [[4.0, 1.5], [4.0, -1.5]]
     carts = [Target(f"c{k}", Track(w, [-9, 60]), 1.0, keep_clear=0.45) for k, w in enumerate(ways)]

@@ -370,6 +370,9 @@ class Mission:
         if is_home:
             self._way_home_due = False
         if fault is None or (fault.code == "PREEMPTED" and len(self.schedule)):
+            if self.terms.base is not None and self.terms.base.keeps_moving:
+                # A robot that is held and let go is not where it said, and refuses the odd tour.
+                self._failures = 0
             return
         if fault.code not in _RETRIED_FAULTS:
             raise fault
