@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 # No deadline, since a first example may wait for a kernel to compile.
 settings.register_profile(
@@ -19,6 +20,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("irg")
+# Hypothesis also draws numbers from the source of whichever modules happen to be loaded, so a
+# test's examples would depend on the tests that ran before it in the same process.
+if hasattr(providers, "_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 # `make test` deals whole files out to several processes, so the long ones must not come last.
 # Those that wait for nodes alternate with those that compute.

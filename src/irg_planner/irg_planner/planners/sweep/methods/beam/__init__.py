@@ -138,7 +138,8 @@ class Beam(Method):
     def _search(self, job: Job, width: float) -> Result:
         search, traits, stretch = self.search, self.search.traits, job.present.stretch
         objective, thrift = search.problem.objective, 1e-3
-        if not (objective.by_time or len(search.missing)):
+        has_time = not (search.is_incomplete or search.is_overloaded or objective.by_time)
+        if has_time and not (len(search.missing) and job.random.random() < 0.5):
             thrift = 0.999 if traits.pays_for_time else job.random.uniform(0.5, 0.999)
             thrift = job.random.uniform(0, 0.5) ** 2 if search.has_fast_targets else thrift
         style = Style(
