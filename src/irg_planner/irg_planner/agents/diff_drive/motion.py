@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from irg_planner.agents import obstacles
 from irg_planner.agents.diff_drive import kernels
 from irg_planner.agents.diff_drive.legs import MOST_PHASES
 from irg_planner.agents.diff_drive.profiles import Profile
@@ -15,8 +16,6 @@ from irg_planner.agents.diff_drive.ways import braking_distance
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
-from irg_planner.agents.obstacles.checks import check_obstacles
-from irg_planner.agents.obstacles.surroundings import Surroundings, with_obstacles
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
@@ -43,15 +42,15 @@ class DiffDriveMotion(Motion):
     def example(cls) -> Scenario:
         tracks = [Track([[k, 1], [k, 2]], [10 * k, 10 * k + 30]) for k in range(4)]
         targets = [Target(f"t{k}", track, radius=0.1) for k, track in enumerate(tracks)]
-        return with_obstacles(
+        return obstacles.with_obstacles(
             Scenario(DiffDriveAgent((0.0, 0.0, 0.0), 1.0, 2.0, 3.0, 0.3), targets)
         )
 
     @cached_property
-    def _surroundings(self) -> Surroundings:
+    def _surroundings(self) -> "obstacles.Surroundings":
         run, heading = braking_distance(self.wheels, self.start_speed), self.start[2]
         at_rest = self.start[:2] + run * np.array([math.cos(heading), math.sin(heading)])
-        return Surroundings(self.scenario, at_rest, rounds_corners=True)
+        return obstacles.Surroundings(self.scenario, at_rest, rounds_corners=True)
 
     def kernel_agent(self, hasty: bool = False) -> KernelAgent:
         surroundings = self._surroundings
@@ -140,7 +139,7 @@ class DiffDriveMotion(Motion):
         if self.scenario.obstacle_key:
             times = profile.nearly_steady_times(_PATH_TOLERANCE / 2)
             times = times[times <= profile.times[ends[-1]]]
-            check_obstacles(self.scenario, stops, times, profile.states(times)[0][:, :2])
+            obstacles.check_obstacles(self.scenario, stops, times, profile.states(times)[0][:, :2])
         return np.diff(profile.distances[ends], prepend=0.0)
 
     def _check_limits(self, profile: Profile, owners: list[Visit]) -> None:

@@ -6,11 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from irg_planner.agents import obstacles
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
-from irg_planner.agents.obstacles.checks import check_obstacles
 from irg_planner.agents.obstacles.routes import MOST_POINTS
-from irg_planner.agents.obstacles.surroundings import Surroundings, with_obstacles
 from irg_planner.agents.point.motion import PointMotion
 from irg_planner.agents.point.routed import RoutedLimits, fill_waypoints, load_shared
 from irg_planner.agents.tracks import Tracks
@@ -32,11 +31,11 @@ class RoutedPointMotion(PointMotion):
 
     @classmethod
     def example(cls) -> Scenario:
-        return with_obstacles(super().example())
+        return obstacles.with_obstacles(super().example())
 
     @cached_property
-    def _surroundings(self) -> Surroundings:
-        return Surroundings(self.scenario, self.start)
+    def _surroundings(self) -> "obstacles.Surroundings":
+        return obstacles.Surroundings(self.scenario, self.start)
 
     def kernel_agent(self, hasty: bool = False) -> KernelAgent:
         agent = RoutedLimits(self.limits, self._surroundings.obstacles)
@@ -66,5 +65,5 @@ class RoutedPointMotion(PointMotion):
             check_times(target, stops[k]).tolist() for k, target in self.dwells_among(stops).items()
         ]
         moments = np.unique(np.concatenate([*times, [stop.time for stop in stops]]))
-        check_obstacles(self.scenario, stops, moments, self.states(stops, moments)[0])
+        obstacles.check_obstacles(self.scenario, stops, moments, self.states(stops, moments)[0])
         return lengths

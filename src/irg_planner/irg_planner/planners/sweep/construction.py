@@ -23,6 +23,10 @@ def construct(search: Search, earlier: Tour | None = None) -> None:
     traits = search.traits
     if earlier is not None:
         search.accept(_adopt(search, earlier))
+    scenario = search.problem.scenario
+    if scenario.allow_skips and len(search.missing) and any(t.keep_clear for t in scenario.targets):
+        # Among bodies a sweep can outlast a short time limit, and leave no visit at all.
+        _chase(search, search.missing)
     if 2 * len(search.missing) > traits.possible.sum():
         search.accept(_roll(search, np.flatnonzero(traits.possible & ~traits.wide)))
     if len(still := search.missing[(traits.wide & traits.static)[search.missing]]):
@@ -31,14 +35,16 @@ def construct(search: Search, earlier: Tour | None = None) -> None:
             reorder_and_time(search, search.best, still, traits.static, only_insert, search.stream)
         )
     if len(wide := search.missing[traits.wide[search.missing]]):
-        tour = insert_greedily(
-            search.problem, search.best.stretch, wide, search.stream, search.stop
-        )
-        search.accept(search.judge(tour))
+        _chase(search, wide)
     search.remember(search.best.stretch.visits, 0)
     # Polishing would close the gaps that an earlier tour has left for its missing targets.
     if earlier is None or not len(search.missing):
         search.polish_all(search.parameters.effort)
+
+
+def _chase(search: Search, targets: Ints) -> None:
+    tour = insert_greedily(search.problem, search.best.stretch, targets, search.stream, search.stop)
+    search.accept(search.judge(tour))
 
 
 def _roll(search: Search, targets: Ints) -> Result:

@@ -155,7 +155,7 @@ class Parameters:
     # The beam.
     first_width: int = 8
     most_states: int = 4_000_000  # in all the layers of one beam
-    most_slots: int = 256  # targets that are in view at once
+    most_slots: int = 2048  # targets that are in view at once
     branching: int = 8
     beam_budget: float = 0.4  # the share of the time left that one round may take
 

@@ -11,7 +11,7 @@ from irg_planner.agents.interface import NO_TARGET, TARGET, TIME, locate
 from irg_planner.agents.motion import extent
 from irg_planner.agents.objective import Score
 from irg_planner.agents.problem import Problem
-from irg_planner.agents.tracks import positions_at, top_speeds
+from irg_planner.agents.tracks import positions_at
 from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.run import Run
@@ -107,7 +107,11 @@ class Search:
     @cached_property
     def has_fast_targets(self) -> bool:
         """Such that a visit can cost much more for being a little early or late."""
-        return bool(top_speeds(self.problem.tracks).max() > self.parameters.fast * self.reach[0])
+        tracks = self.problem.tracks
+        steps, durations = np.diff(tracks.pieces[:, :, 0], axis=0), np.diff(tracks.times)
+        durations[tracks.first_knot[1:-1] - 1] = math.inf
+        speeds = np.linalg.norm(steps, axis=1) / durations
+        return bool(speeds.max(initial=0.0) > self.parameters.fast * self.reach[0])
 
     def review_windows(self) -> None:
         """After windows were cut. An incomplete tour may break them, and is dropped."""
@@ -180,7 +184,8 @@ class Search:
     def accept(self, result: Result) -> None:
         """Make `result` the tour, unless it is worse."""
         problem, self._gaps = self.problem, None
-        if not self.traits.pays_for_time and result.length < math.inf:
+        can_advance = self.traits.static.any() and not self.traits.pays_for_time
+        if can_advance and result.length < math.inf:
             early = result.stretch._replace(route=result.stretch.route.copy())
             advance_static(problem.agent, problem.tracks, early.route)
             result = best_of(self.judge(early), result)

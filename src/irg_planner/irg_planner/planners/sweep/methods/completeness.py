@@ -9,6 +9,8 @@ from irg_planner.planners.sweep.interception import one_sample_each
 from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.search import Search
 
+_FEW_WIDE = 100
+
 
 class SampleAndSearch(Method):
     """Adds samples until their graph has a tour, which in time finds one wherever there is room."""
@@ -25,11 +27,10 @@ class SampleAndSearch(Method):
 
     def share(self) -> float:
         search = self.search
-        return (
-            0.1
-            if search.is_incomplete and search.traits.possible.all() and self._fits_in_memory
-            else 0.0
-        )
+        if not (search.is_incomplete and search.traits.possible.all() and self._fits_in_memory):
+            return 0.0
+        # A round prices all legs between wide windows, so with many of those it comes later.
+        return 0.1 / (1 + (search.traits.wide.sum() / _FEW_WIDE) ** 2)
 
     def run_round(self) -> None:
         search = self.search
