@@ -45,7 +45,8 @@ def start() -> None:
 
 def first_run() -> None:
     plan = ("plan", STORED / "scenario.yaml", "-o", "tour.json", "--iterations", 0)
-    print(f"{'the first irg plan':28}{irg(*plan, IRG_CACHE_DIR='empty')[1]}")
+    for name in ("the first irg plan", "the second"):
+        print(f"{name:28}{irg(*plan, IRG_CACHE_DIR='empty')[1]}")
 
 
 def write(name: str, parts: Iterator[str] | list[str]) -> str:

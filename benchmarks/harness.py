@@ -4,6 +4,7 @@ import argparse
 import runpy
 import sys
 import tempfile
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,16 @@ class Bench:
                 write_tour(tour, paths[1])
                 self._check(*paths)
         return tour
+
+    def solve_until(self, scenario: Scenario, goal: float, **options: Any) -> Tour:
+        """Stops at the first tour that costs no more than the goal."""
+        enough = threading.Event()
+        return self.solve(
+            scenario,
+            cancel=enough,
+            on_improvement=lambda _, cost: cost <= goal and enough.set(),
+            **options,
+        )
 
 
 def row(*cells: object) -> None:

@@ -1,6 +1,6 @@
 """Live missions in real time over DDS, on a base that is not this project's.
 
-    python benchmarks/live_dds.py [--still 5] [--walkers 10] [--crowd 20] -- python physics_base.py
+    python benchmarks/live_dds.py [--still 5] [--walkers 10] [--crowd 20] -- COMMAND
 
 The command starts the base. It must take `cmd_vel`, and publish `mocap_pose` and `ground_truth`.
 The cases and the sightings are those of live.py. `--crowd` measures the mission node's CPU time.

@@ -1,6 +1,6 @@
 """A mission in real time on a base that is not this project's, judged from its ground truth.
 
-    python benchmarks/outside_base.py [--config NAME] [-p NAME VALUE] -- python physics_base.py ...
+    python benchmarks/outside_base.py [--config NAME] [-p NAME VALUE] -- COMMAND
 
 The command starts the base. It must take `cmd_vel`, and publish `odom` and `ground_truth`.
 """

@@ -61,7 +61,7 @@ def tours(bench: Bench, paths: list[Path], count: int) -> None:
     )
     for path in paths:
         scenario, planted = planted_carts(read_map(path, CLEARANCE), count, 1)
-        tour, again = bench.solve(scenario), bench.solve(scenario, bench.seconds / 2)
+        tour, again = bench.solve(scenario), bench.solve_until(scenario, np.inf)
         firsts = (f"{each.trace[0][0]:.2f}" for each in (tour, again))
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
         row(path.stem, count, *firsts, f"{tour.cost / planted:.3f}", megabytes)

@@ -9,7 +9,6 @@ import math
 import resource
 import subprocess
 import sys
-import threading
 from statistics import median
 
 import numpy as np
@@ -47,7 +46,7 @@ def lead(bench: Bench, names: list[str]) -> None:
             ]
             best = min(tours, key=lambda tour: tour.cost)
             theirs = best.trace[-1][0]
-            ours = reached(bench.solve(scenario, bench.seconds / 10, seed=seed), best.cost)
+            ours = reached(bench.solve_until(scenario, best.cost, seed=seed), best.cost)
             row(
                 name,
                 seed,
@@ -87,7 +86,7 @@ def planted(bench: Bench, names: list[str]) -> None:
         for seed in range(int(count)):
             scenario, length = plant_mixed(agent, PLANTED_SIZES[seed % 5], seed)
             try:
-                times.append(reached(_solve_until(bench, scenario, 1.01 * length), 1.01 * length))
+                times.append(reached(bench.solve_until(scenario, 1.01 * length), 1.01 * length))
                 dearer += times[-1] == math.inf
             except NoTourFound:
                 times.append(math.inf)
@@ -102,13 +101,6 @@ def planted(bench: Bench, names: list[str]) -> None:
             f"{median(times):.3f}",
             f"{late:.3f}",
         )
-
-
-def _solve_until(bench: Bench, scenario: Scenario, goal: float) -> Tour:
-    enough = threading.Event()
-    return bench.solve(
-        scenario, cancel=enough, on_improvement=lambda _, cost: cost <= goal and enough.set()
-    )
 
 
 def scale(bench: Bench, names: list[str]) -> None:
