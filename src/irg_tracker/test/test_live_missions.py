@@ -114,9 +114,9 @@ def test_being_inside_an_open_disc_counts_whatever_the_plan_said(stock):
 
 def test_targets_that_the_planner_is_working_on_are_not_pursued(stock):
     targets = [box("near", 1, 0, window=(0, 90)), box("urgent", -2, 0, window=(0, 12))]
-    rehearsal = mission(stock, [*targets, box("late", 0, 1, window=(40, 50))]).run()
-    assert len(rehearsal.mission.first_tour.tour.visits) == 3
-    assert set(statuses(rehearsal).values()) == {HIT}
+    run = mission(stock, [*targets, box("late", 0, 1, window=(40, 50))]).run()
+    assert len(run.mission.first_tour.tour.visits) == 3
+    assert set(statuses(run).values()) == {HIT}
 
 
 def test_someone_who_walks_away_is_skipped_and_the_box_is_visited(stock):
