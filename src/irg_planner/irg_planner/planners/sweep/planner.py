@@ -12,7 +12,7 @@ from irg_planner.planners.sweep.methods.completeness import RandomTour
 from irg_planner.planners.sweep.parameters import Parameters, effort_for
 from irg_planner.planners.sweep.scheduler import Scheduler
 from irg_planner.planners.sweep.search import Search
-from irg_planner.planners.sweep.timing import insert_greedily, readopt
+from irg_planner.planners.sweep.timing import advance_static, insert_greedily, readopt
 
 
 def plan(problem: Problem, run: Run) -> None:
@@ -52,6 +52,7 @@ def _warm_up_timing(search: Search) -> None:
     problem, tour, stream = search.problem, search.best.stretch, search.stream
     search.retimed(readopt(problem, tour, stream), stream)
     insert_greedily(problem, tour, search.missing, stream, search.stop)
+    advance_static(problem.agent, problem.tracks, tour.route.copy())
 
 
 def _warm_up_method(method: type[Method], search: Search) -> None:
