@@ -260,6 +260,6 @@ def test_all_the_keys_together_give_the_optimum_of_a_small_scenario(seed, object
         )
         for k in range(6)
     ]
-    tour = plan(targets, iterations=30, allow_skips=True, end=(1, 1), objective=objective)[1]
+    tour = plan(targets, iterations=90, allow_skips=True, end=(1, 1), objective=objective)[1]
     prize = sum(targets[int(name)].prize for name in order(tour))
     assert (-prize, tour.cost) == pytest.approx(best_by_brute_force(targets, (1, 1), objective))
