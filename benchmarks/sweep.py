@@ -70,7 +70,10 @@ def field(bench: Bench, names: list[str]) -> None:
         if scenario.allow_skips:
             baseline = f"greedy {greedy_visits(scenario)}"
         else:
-            baseline = f"PCG {figure(bench.solve(scenario, planner='pcg'))}"
+            try:
+                baseline = f"PCG {figure(bench.solve(scenario, planner='pcg'))}"
+            except NoTourFound:
+                baseline = "PCG has no tour"
         cells = []
         for seconds in (bench.seconds / 10, bench.seconds):
             figures = [figure(bench.solve(scenario, seconds, seed=seed)) for seed in bench.seeds]
