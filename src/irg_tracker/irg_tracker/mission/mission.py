@@ -73,13 +73,13 @@ class Mission:
     def time_limit(self) -> float:
         """Of the next plan."""
         replan, is_first = self._settings.replan, self.first_tour is None
-        is_hard = self.surroundings.floor.is_outdated or self._has_failed_among_obstacles
+        may_be_blocked = self._failing_since < math.inf and self._has_movable_obstacles
+        is_hard = self.surroundings.floor.is_outdated or may_be_blocked
         return (self._time_limit if is_first else replan.time_limit) + is_hard * replan.map_time
 
     @property
-    def _has_failed_among_obstacles(self) -> bool:
-        around = self.surroundings
-        return self._failing_since < math.inf and (around.floor.has_findings or bool(around.bodies))
+    def _has_movable_obstacles(self) -> bool:
+        return self.surroundings.floor.has_findings or bool(self.surroundings.bodies)
 
     @property
     def lead(self) -> float:
@@ -301,7 +301,7 @@ class Mission:
         new = {visit.target for visit in stamped.tour.visits}
         loses_next = bool(old) and old[0].target not in new and self._is_sound(old[0], now)
         if loses_next and attempt is Attempt.USUAL and not is_stale:
-            self.attempt, self.ledger.considered = Attempt.KEEP_NEXT, {}
+            self._plan_again(Attempt.KEEP_NEXT)
             return None
         is_taken = is_stale or self._is_better(stamped, old, now)
         if is_taken:
@@ -319,7 +319,7 @@ class Mission:
         self.detours.relax(skip.target for skip in lost)
         self.attempt = Attempt.USUAL
         if is_news and attempt is not Attempt.RESCUE:
-            self.attempt, self.ledger.considered = Attempt.RESCUE, {}
+            self._plan_again(Attempt.RESCUE)
         return stamped if is_taken else None
 
     def _is_better(self, stamped: StampedTour, old: list[DueVisit], now: float) -> bool:
@@ -360,7 +360,11 @@ class Mission:
 
     def interrupted(self) -> None:
         """The robot was stopped for a while, and needs a new plan."""
-        self.attempt, self.ledger.considered = Attempt.RESUME, {}
+        self._plan_again(Attempt.RESUME)
+
+    def _plan_again(self, attempt: Attempt) -> None:
+        """With no target counted as considered, each is a reason to plan."""
+        self.attempt, self.ledger.considered = attempt, {}
 
     def ended(self, stamped: StampedTour, fault: Fault | None) -> None:
         """The follower is done with a tour. Raises `fault` unless another plan may get round it."""
@@ -400,7 +404,7 @@ class Mission:
             and self.attempt is not Attempt.RESCUE
             and fault.code in _NO_TOUR
         ):
-            self.attempt, self.ledger.considered = Attempt.RESCUE, {}
+            self._plan_again(Attempt.RESCUE)
         elif is_first and fault.code in _NO_TOUR and self.detours.relax():
             self.ledger.considered = {}
         elif is_first:
@@ -408,7 +412,7 @@ class Mission:
         elif fault.code in _NO_TOUR and self._may_yet_clear():
             self.ledger.considered = {}
         elif fault.code in _NO_TOUR and self._way_home_due and self.attempt is not Attempt.HOME:
-            self.attempt, self.ledger.considered = Attempt.HOME, {}
+            self._plan_again(Attempt.HOME)
         else:
             self._count_failure(fault)
 
@@ -419,10 +423,10 @@ class Mission:
 
     def _may_yet_clear(self) -> bool:
         """Whether a plan has only lately begun to fail, among things that can move away."""
-        now, around = self.ledger.now, self.surroundings
+        now = self.ledger.now
         self._failing_since = min(self._failing_since, now)
         is_recent = now - self._failing_since < self._settings.recovery_timeout
-        return is_recent and (around.floor.has_findings or bool(around.bodies))
+        return is_recent and self._has_movable_obstacles
 
     def _count_failure(self, fault: Fault) -> None:
         self._failures += 1
