@@ -10,8 +10,15 @@ float64[] configuration
 geometry_msgs/Pose pose
 
 # What the robot is doing. TurtleBot: idle, approaching, rotating, driving, waiting, escorting
-# (through a dwell) or blind (stopped until its pose is back).
+# (through a dwell), blocked (held by something in its way, or by a collision monitor) or blind
+# (stopped until its pose or scan is back).
 string phase
 
 # TurtleBot: how far the true position may be from this one, in metres. 0: not stated.
 float64 position_doubt
+
+# TurtleBot: the seconds to add to a stamp from the robot's own clock, to have it on this one.
+float64 clock_offset
+
+# TurtleBot: x and y of the sum of all jumps of the pose that its stated error cannot explain.
+float64[] jumped

@@ -105,7 +105,6 @@ def test_a_start_near_a_wall_is_refused_unless_it_may_drive_away(agent):
     ("agent", "fault"),
     [
         (DubinsAgent((1, 1, 0), (1,), 1), "dubins agent does not support map"),
-        (PointAgent((1, 1), 1, rotation_time=1), "map only with no rotation_time"),
     ],
 )
 def test_other_agents_refuse_a_map_by_name(agent, fault):

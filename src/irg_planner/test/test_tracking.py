@@ -144,8 +144,9 @@ def test_a_detection_is_its_best_hypothesis_or_else_its_box():
         placed = Message(pose=pose(x), covariance=covariance)
         return Message(hypothesis=Message(score=score), pose=placed)
 
+    box = Message(center=pose(5), size=pose(0.5).position)
     detections = [
-        Message(header=header("", 0), id=name, bbox=Message(center=pose(5)), results=results)
+        Message(header=header("", 0), id=name, bbox=box, results=results)
         for name, results in (
             ("a", [result(0.1, 1, 1), result(0.9, 2, 0.04)]),
             ("b", [result(1, 0, 0)]),

@@ -45,6 +45,25 @@ class Measurement:
     position: tuple[float, ...]
     orientation: tuple[float, ...]
     position_doubt: float = field(default=0.0, kw_only=True)
+    clock_offset: float = field(default=0.0, kw_only=True)
+    jumped: tuple[float, ...] = field(default=(), kw_only=True)
+
+
+class Start(NamedTuple):
+    """When and how a new tour can begin: the fields of PredictState's response."""
+
+    time: float
+    configuration: tuple[float, ...]
+    heading: tuple[float, ...] = ()
+    speed: float = 0.0
+
+
+class Clock(Protocol):
+    def now(self) -> float:
+        """The time that tours and stamps go by, which may be simulated."""
+
+    def real_time(self) -> float:
+        """Seconds that pass even while that stands."""
 
 
 class ExpectedVisit(NamedTuple):
@@ -61,6 +80,7 @@ class Execution(Protocol):
     outcomes: list[Outcome]
     """The visits that are settled so far, in order."""
     phase: str
+    reason: str
     next_target: str
     delay: float
     executed_cost: float

@@ -1,7 +1,5 @@
 """Tours, and a simulated arm that runs them, without ROS."""
 
-from types import SimpleNamespace as Message
-
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -14,6 +12,7 @@ from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.run import ArmRun
 from irg_tracker.arm.settings import ExecutorSettings, RobotSettings
+from irg_tracker.simulation import arm_mission
 from irg_tracker.simulation.arm import SimulatedArm
 
 EPOCH = 1_800_000_000 * 10**9
@@ -67,15 +66,7 @@ def sent(stops, joints=HOME, now=START - 1, lag=0.0):
 
 
 def as_message(trajectory, names=ROBOT.joint_names):
-    def time(nanoseconds):
-        return Message(sec=nanoseconds // 10**9, nanosec=nanoseconds % 10**9)
-
-    rows = zip(trajectory.offsets, trajectory.positions, trajectory.velocities, strict=True)
-    points = [
-        Message(positions=p, velocities=v, accelerations=[], effort=[], time_from_start=time(t))
-        for t, p, v in rows
-    ]
-    return Message(header=Message(stamp=time(trajectory.stamp)), joint_names=names, points=points)
+    return arm_mission.as_message(trajectory, names)
 
 
 def follow(run, until, delay=0, lag=0.0):

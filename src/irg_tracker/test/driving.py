@@ -76,7 +76,7 @@ def drive(parameters, tour, each_step=None, patience=0.0, mismatch=0.0, skew=0.0
     base, announcer = SimulatedBase(BaseSettings(**base)), Announcer(lead, STEP)
 
     def reading():
-        return base.reading._replace(stamp=base.reading.stamp + skew)
+        return base.reading._replace(stamp=base.reading.stamp and base.reading.stamp + skew)
 
     run = Run(pilot, base, pilot.prepare(tour, base.time, reading(), patience=patience))
     while not run.drive.finished:

@@ -29,10 +29,10 @@ class Breakable(TrackerNode):
         self.faults = []
         self.create_subscription(Empty, "break", self.faults.append, 1)
 
-    def step(self, execution, now):
+    def tick(self):
         if self.faults:
             raise ZeroDivisionError(f"on purpose, after {self.faults.pop()}")
-        super().step(execution, now)
+        super().tick()
 
 sys.exit(run_node(Breakable))
 """,

@@ -168,17 +168,18 @@ def test_joints_are_matched_by_name_and_strangers_ignored():
     joints = JointHistory(ROBOT.joint_names, SETTINGS)
     joints.add(["A1"], [0.0], 1.0, 1.0)
     with pytest.raises(Fault, match="no position for 'lbr_A1'; its joints are A1"):
-        joints.require_fresh("NOT_READY")
-    joints.add(["finger", *ROBOT.joint_names[::-1]], [9.0, *HOME[::-1]], 1.0, 1.2)
-    joints.add(ROBOT.joint_names, [float("nan")] * 7, 1.1, 1.3)
-    assert joints.latest.tolist() == HOME.tolist()
+        joints.require_fresh()
+    joints.add(ROBOT.joint_names, HOME, 1.0, 1.2)
     with pytest.raises(Fault, match=r"-0\.200 s from this node's clock"):
-        joints.require_same_clock()
+        joints.require_fresh()
+    joints.add(["finger", *ROBOT.joint_names[::-1]], [9.0, *HOME[::-1]], 1.25, 1.25)
+    joints.add(ROBOT.joint_names, [float("nan")] * 7, 1.3, 1.3)
+    assert joints.latest.tolist() == HOME.tolist()
     joints.poll(2.0)
-    joints.require_fresh("STALE_STATE")
+    joints.require_fresh()
     joints.poll(2.02)
     with pytest.raises(Fault, match="have not arrived"):
-        joints.require_fresh("STALE_STATE")
+        joints.require_fresh()
 
 
 def test_a_collision_is_blamed_on_its_visit_or_leg_alone():

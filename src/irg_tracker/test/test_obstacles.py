@@ -19,7 +19,7 @@ from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.perception import Camera, SimulatedPerception
 from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.kinematics import Pose
-from irg_tracker.turtlebot.lidar.scan import PlacedScan
+from irg_tracker.turtlebot.lidar.scan import PlacedScan, Trail
 from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.walls import wall_distances
 
@@ -38,7 +38,7 @@ def corridor(width):
 def test_a_scan_is_placed_on_the_walls_whichever_way_the_robot_faces(x, y, yaw):
     floor, pose = corridor(2.0), Pose(x, y, yaw)
     scan = World(WorldSettings(lidar_noise=0.0), floor).scan(0.0, pose)
-    points = PlacedScan(scan, [TimedPose(0.0, pose)], 0.0).points
+    points = PlacedScan(scan, Trail([TimedPose(0.0, pose)]), 0.0).points
     assert len(points) > 100
     assert np.minimum(abs(abs(points.imag) - 1), abs(abs(points.real - 2) - 3)).max() < 0.04
     assert wall_distances(floor, np.array([pose.place]), 2.0) == pytest.approx(

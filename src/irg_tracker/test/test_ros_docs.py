@@ -12,8 +12,8 @@ from irg_planner.ros.map_source import MapGroup
 from irg_planner.ros.planner_settings import PlannerSettings
 from irg_planner.ros.settings import read_settings
 from irg_tracker.execution import Status
+from irg_tracker.following import FollowerSettings
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.nodes.follower import FollowerSettings
 from irg_tracker.nodes.pose_source import PoseSettings
 from irg_tracker.simulation.nodes.base import SimulatedBaseSettings
 from irg_tracker.turtlebot.settings import DriveSettings

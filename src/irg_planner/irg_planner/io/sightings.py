@@ -21,6 +21,10 @@ POSES = "geometry_msgs/msg/PoseArray"
 # Of visualization_msgs/Marker. Arrows, lines and text are drawn about objects, and are none.
 _ADD = 0
 _BODIES, _LISTS = (1, 2, 3, 10), (6, 7, 8)  # cube, sphere, cylinder, mesh; their lists and points
+_FLAT, _PIXELS = (
+    0.011,
+    4.0,
+)  # A box no higher than the first and wider than the second is an image's.
 _Headed = Iterator[tuple[Any, Sighting]]
 
 
@@ -28,10 +32,14 @@ def sightings_in(message: Any, kind: str, arrival: float) -> list[tuple[Any, lis
     """The sightings in a message of one of `SIGHTING_TYPES`, each group with its header.
 
     A group shares one stamp and one frame. Its time is that stamp, or `arrival` if it is zero.
-    Positions have three values, in the header's frame, and are not checked.
+    Positions have three values, in the header's frame, and are not checked. One is empty where the
+    sensor saw an object but could not place it.
     """
     groups: dict[tuple[float, str], tuple[Any, list[Sighting]]] = {}
     for header, seen in _READERS[kind](message, arrival):
+        # Nothing is seen at no depth, so a camera that says so has measured none.
+        if "optical" in header.frame_id and seen.position and seen.position[2] == 0:
+            seen = dataclasses.replace(seen, position=())
         groups.setdefault((seen.time, header.frame_id), (header, []))[1].append(seen)
     return [groups[key] for key in sorted(groups)]
 
@@ -75,12 +83,20 @@ def _detections(message: Any, arrival: float) -> _Headed:
         own = detection.header
         is_own = own.frame_id and (nanoseconds(own.stamp) or not message.header.frame_id)
         header = own if is_own else message.header
-        pose, noise = detection.bbox.center, 0.0
+        pose, noise = detection.bbox.center if _is_in_space(detection.bbox) else None, 0.0
         if len(detection.results):
             best = max(detection.results, key=lambda result: result.hypothesis.score).pose
             pose = best.pose if any(point_from_message(best.pose.position)) else pose
             noise = _largest_deviation(best.covariance)
-        yield header, _posed(detection.id, _time(header, arrival), pose, noise)
+        name, time = detection.id, _time(header, arrival)
+        yield header, Sighting(name, time, ()) if pose is None else _posed(name, time, pose, noise)
+
+
+def _is_in_space(box: Any) -> bool:
+    """False for a box that is unset, or is in pixels, as an OAK-D's is."""
+    centre, size = point_from_message(box.center.position), point_from_message(box.size)
+    is_in_image = centre[2] == 0 and size[2] <= _FLAT and max(size) > _PIXELS
+    return any((*centre, *size)) and not is_in_image
 
 
 def _largest_deviation(covariance: Any) -> float:

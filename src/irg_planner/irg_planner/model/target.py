@@ -136,7 +136,8 @@ class Target:
     seconds: a window bounds only the beginning, but the track must last to the end. Where targets
     may be skipped, one of higher `priority` outweighs any number of lower ones, and within a
     priority the sum of `prize` counts. The agent's centre stays `keep_clear` from the target's for
-    as long as the track is known, whether it is visited or not.
+    as long as the track is known, whether it is visited or not. A start nearer than that is
+    refused, unless `leaving_clear` gives the distance to keep until the agent has got out.
     """
 
     id: str
@@ -148,6 +149,7 @@ class Target:
     dwell: float = 0.0
     prize: float = 1.0
     keep_clear: float = 0.0
+    leaving_clear: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.id, str) or not self.id:
@@ -165,6 +167,8 @@ class Target:
                 prize=non_negative("prize", self.prize),
                 keep_clear=non_negative("keep_clear", self.keep_clear),
             )
+            if self.leaving_clear is not None:
+                store(self, leaving_clear=non_negative("leaving_clear", self.leaving_clear))
             if not self.open_intervals:
                 raise InputError(self._why_never_open())
         except InputError as error:
@@ -190,6 +194,13 @@ class Target:
         if self.window is not None:
             return replace(self, track=moved, window=later[0])
         return replace(self, track=moved, windows=later or None)
+
+    @property
+    def least_clear(self) -> float:
+        """The distance that the agent keeps at all times, even at its start."""
+        if self.leaving_clear is None:
+            return self.keep_clear
+        return min(self.leaving_clear, self.keep_clear)
 
     @property
     def given_windows(self) -> tuple[Interval, ...]:

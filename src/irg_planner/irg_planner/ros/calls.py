@@ -1,6 +1,5 @@
 """One goal sent to another node, followed by callbacks."""
 
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -20,18 +19,14 @@ class Call:
         goal: Any,
         on_result: Callable[[Any], None],
         on_feedback: Callable[[Any], None] | None = None,
+        on_accepted: Callable[[], None] = lambda: None,
     ) -> None:
-        self._client, self._on_result = client, on_result
+        self._client, self._on_result, self._tell_accepted = client, on_result, on_accepted
         self._handle: Any = None
         self._is_cancelled = False
         self.is_answered = False
-        self._sent = time.monotonic()
         heard = None if on_feedback is None else lambda message: on_feedback(message.feedback)
         client.send_goal_async(goal, feedback_callback=heard).add_done_callback(self._on_accepted)
-
-    def is_unanswered(self, timeout: float) -> bool:
-        """Whether the goal seems never to have reached its server."""
-        return not self.is_answered and time.monotonic() - self._sent > timeout
 
     def cancel(self) -> None:
         """Works before the server has answered too."""
@@ -41,6 +36,7 @@ class Call:
 
     def _on_accepted(self, future: Any) -> None:
         self._handle, self.is_answered = future.result(), True
+        self._tell_accepted()
         self._handle.get_result_async().add_done_callback(self._on_ended)
         if self._is_cancelled:
             self._handle.cancel_goal_async()

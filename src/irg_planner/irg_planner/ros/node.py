@@ -68,6 +68,10 @@ class IrgNode(Node):
     def now(self) -> float:
         return self.now_ns() / 1e9
 
+    def real_time(self) -> float:
+        """Seconds that pass even while simulated time stands."""
+        return time.monotonic()
+
     def declare_settings(self, kind: type[Settings]) -> Settings:
         """Declare each field of `kind` as a read-only parameter, and return their values."""
         return read_settings(kind, self._declare)

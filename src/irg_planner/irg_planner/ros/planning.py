@@ -75,7 +75,7 @@ class Planning:
         # Reading a large goal is part of its planning time, so that the start stays ahead.
         reading = min(max(clock() - now, 0) / 1e9, options.time_limit / 2)
         tour = solve(
-            shrunk(scenario, self._shrink, margins),
+            shrunk(scenario, self._shrink, margins, options.may_leave_bodies),
             options.time_limit - reading,
             planner=options.planner,
             iterations=options.iterations or None,

@@ -12,7 +12,8 @@ from irg_planner.ros.settings import setting
 
 _LEAST_RING = 0.1  # metres between keep_clear and the radius, which margins leave to the planner
 _FIRST_MOMENTS = (0.0, 0.5, 1.0)  # seconds before a robot can have stepped aside
-_BRAKING = 0.08  # metres
+_SLACK = 0.02  # metres by which a robot that leaves a body may first come nearer, from rest
+_BRAKING = 0.2  # seconds at its speed, by which one that is under way may
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,22 @@ class Shrink:
         return self.tracking_tolerance + self.localisation_error + self.stopping_distance
 
 
-def shrunk(scenario: Scenario, shrink: Shrink, margins: Mapping[str, float]) -> Scenario:
+def shrunk(
+    scenario: Scenario,
+    shrink: Shrink,
+    margins: Mapping[str, float],
+    may_leave_bodies: bool = False,
+) -> Scenario:
     """Take `shrink` off every radius, and then as much of each target's margin as is left.
 
-    Bodies grow by the same, as far as that leaves room to meet them, and the start outside.
+    Bodies grow by the same, as far as that leaves room to meet those that are worth it. The tour
+    may begin by leaving that growth, and with `may_leave_bodies` their own keep_clear too.
     """
-    agent = with_reserve(scenario.agent, shrink)
-    targets = [_shrunk(t, shrink, margins.get(t.id, 0.0), agent.start) for t in scenario.targets]
+    agent, targets = with_reserve(scenario.agent, shrink), []
+    for given in scenario.targets:
+        is_wanted = given.prize > 0 or not scenario.allow_skips
+        target = _shrunk(given, shrink, margins.get(given.id, 0.0), is_wanted)
+        targets.append(_leavable(target, agent, 0.0 if may_leave_bodies else given.keep_clear))
     return dataclasses.replace(scenario, agent=agent, targets=targets)
 
 
@@ -57,14 +67,14 @@ def with_reserve(agent: Agent, shrink: Shrink) -> Agent:
     return dataclasses.replace(agent, **limits) if limits else agent
 
 
-def _shrunk(target: Target, shrink: Shrink, margin: float, start: tuple[float, ...]) -> Target:
+def _shrunk(target: Target, shrink: Shrink, margin: float, is_wanted: bool) -> Target:
     require_room(target, shrink)
     margin = non_negative(f"target {target.id!r}: margin", margin)
     if not shrink.total + margin:
         return target
     radius = max(target.radius - shrink.total, 0.0)
-    growth = min(shrink.total + margin, _room_to_grow(target, start)) if target.keep_clear else 0.0
-    if 0 < target.keep_clear <= radius:
+    growth = shrink.total + margin if target.keep_clear else 0.0
+    if is_wanted and 0 < target.keep_clear <= radius:
         spare = max(radius - target.keep_clear - _LEAST_RING, 0.0)
         growth = min(growth, spare, max(shrink.total, spare / 2))
         margin = min(margin, spare - growth)
@@ -72,11 +82,14 @@ def _shrunk(target: Target, shrink: Shrink, margin: float, start: tuple[float, .
     return dataclasses.replace(target, radius=radius, keep_clear=target.keep_clear + growth)
 
 
-def _room_to_grow(body: Target, start: tuple[float, ...]) -> float:
-    if body.track.span[0] > _FIRST_MOMENTS[-1]:
-        return math.inf
-    nearest = min(math.dist(start[:2], place[:2]) for place in body.track.position(_FIRST_MOMENTS))
-    return max(nearest - body.keep_clear - _BRAKING, 0.0)
+def _leavable(body: Target, agent: Agent, least: float) -> Target:
+    """The same, but that a robot which is too near to it at first may drive out."""
+    if not body.keep_clear or body.track.span[0] > _FIRST_MOMENTS[-1]:
+        return body
+    places = body.track.position(_FIRST_MOMENTS)
+    nearest = min(math.dist(agent.start[:2], place[:2]) for place in places)
+    leaving = max(nearest - _SLACK - _BRAKING * getattr(agent, "start_speed", 0.0), least)
+    return dataclasses.replace(body, leaving_clear=leaving) if leaving < body.keep_clear else body
 
 
 def require_room(target: Target, shrink: Shrink) -> None:

@@ -117,6 +117,8 @@ class Estimate:
     is_still: bool
     growth: tuple[float, float, float, float]
     """The variance of a predicted coordinate, as coefficients of the powers of the time ahead."""
+    top_speed: float = 0.0
+    """How fast it may be going, by all models. That of one which only seems still is not zero."""
 
     def position_at(self, times: ArrayLike) -> Floats:
         """The predicted position at one time or at each of many."""
@@ -146,5 +148,11 @@ def estimates(beliefs: Beliefs, times: Floats) -> list[Estimate]:
     terms = beliefs.covariances.reshape(-1, 3, 4) * (1, 2, 0, 1)
     terms = np.dstack([terms[:, :, [0, 1, 3]], np.zeros_like(weights) + _ACCELERATION_NOISE / 3])
     growth = np.exp(np.einsum("tm,tmk->tk", weights, np.log(np.maximum(terms, _TINY))))
-    rows = zip(times.tolist(), states, is_still.tolist(), growth.tolist(), strict=True)
-    return [Estimate(time, at[0], at[1], still, tuple(terms)) for time, at, still, terms in rows]
+    tops = np.linalg.norm(beliefs.states[:, :, 1], axis=2)
+    tops += _SIGNIFICANT * np.sqrt(np.maximum(beliefs.covariances[:, :, 1, 1], 0.0))
+    tops = (beliefs.weights * tops).sum(axis=1)
+    columns = times.tolist(), states, is_still.tolist(), growth.tolist(), tops.tolist()
+    return [
+        Estimate(time, at[0], at[1], still, tuple(terms), top)
+        for time, at, still, terms, top in zip(*columns, strict=True)
+    ]

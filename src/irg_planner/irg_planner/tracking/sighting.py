@@ -11,8 +11,8 @@ from irg_planner.model.validation import finite_number, non_negative
 class Sighting:
     """Where an object was seen at `time`. `target` is its id, or empty if it has none.
 
-    `noise` is the standard deviation of each coordinate, or 0 if that is unknown. The other fields
-    are those of irg_msgs/TargetObservation.
+    `noise` is the standard deviation of each coordinate, or 0 if that is unknown. `time` may be
+    wrong by `time_doubt`. The other fields are those of irg_msgs/TargetObservation.
     """
 
     target: str
@@ -27,6 +27,7 @@ class Sighting:
     prize: float = 1.0
     noise: float = 0.0
     keep_clear: float = 0.0
+    time_doubt: float = 0.0
 
     def on_the_floor(self) -> "Sighting":
         """The same, with no height and no orientation."""
@@ -36,6 +37,8 @@ class Sighting:
     def check(self) -> None:
         """Raise an `InputError` that names the target and the field, if a filter cannot take it."""
         try:
+            if not self.position:
+                raise InputError("it has no position, as when a camera finds no depth")
             for axis, value in enumerate(self.position):
                 finite_number(f"position[{axis}]", value)
             non_negative("noise", self.noise)

@@ -38,6 +38,7 @@ class Fix(NamedTuple):
     time: float
     position: tuple[float, ...]
     spread: float
+    time_doubt: float = 0.0
 
 
 @dataclass(eq=False)
@@ -53,6 +54,8 @@ class TrackedObject:
     has_strayed: bool = False
     """Whether the sighting after `latest` was an outlier."""
     trail: deque[Fix] = field(default_factory=lambda: deque(maxlen=_TRAIL))
+    repeated: float = -math.inf
+    """When `latest` last came again under a new stamp, from a sensor that had stopped seeing it."""
 
     @property
     def is_confirmed(self) -> bool:
@@ -79,7 +82,7 @@ class MultiTracker:
         """Take the sightings of one moment, and return the name of each one's object.
 
         Raises `InputError`, and then keeps none of them. One that is no later than its object's
-        last is named, but not filtered.
+        last is named, but not filtered. Nor is one that repeats a noisy position exactly.
         """
         if not sightings:
             return []
@@ -98,6 +101,9 @@ class MultiTracker:
         for index, row in rows.items():
             tracked = self.objects[row]
             if not tracked.count or sightings[index].time <= tracked.latest.time:
+                continue
+            if tracked.noise.is_jittery and sightings[index].position == tracked.latest.position:
+                tracked.repeated = sightings[index].time
                 continue
             if index not in strays:
                 going_on.append(index)
@@ -128,7 +134,8 @@ class MultiTracker:
         """Drop the objects that have been unseen for too long."""
         briefly = max(_TENTATIVE_MEMORY * self._period, 1.5)
         kept = [
-            now - each.latest.time <= (self._memory if each.is_confirmed else briefly)
+            now - max(each.latest.time, each.repeated)
+            <= (self._memory if each.is_confirmed else briefly)
             for each in self.objects
         ]
         if self._beliefs is not None and not all(kept):
@@ -206,4 +213,4 @@ class MultiTracker:
         means, variances = beliefs.positions()
         for (tracked, seen), mean, variance in zip(pairs, means.tolist(), variances, strict=True):
             tracked.latest, tracked.count = seen, tracked.count + 1
-            tracked.trail.append(Fix(seen.time, tuple(mean), math.sqrt(variance)))
+            tracked.trail.append(Fix(seen.time, tuple(mean), math.sqrt(variance), seen.time_doubt))

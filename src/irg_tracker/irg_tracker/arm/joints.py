@@ -3,33 +3,44 @@
 import itertools
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from irg_planner.agents.arm.iiwa import JOINT_LIMITS
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_tracker.arm.settings import ExecutorSettings
 from irg_tracker.arm.trajectory import Trajectory
+from irg_tracker.sensing import Feed
 
 _KEPT = 2000
 _RECENT = 0.06  # seconds that speed and rest are judged over
 _RESTING = 0.001  # radians that a joint at rest may wander in that time
-_SKEW_SAMPLES = 50
 # A busy driver stamps a state long after it has read it, so no one state is trusted.
 _TRUSTED_TOGETHER = 3
 _ON_PATH = 0.005  # radians
 _MOST_BEHIND, _MOST_AHEAD = 0.2, 0.06  # seconds, for an arm that still follows its trajectory
+_FASTEST, _STAMP_SLACK = 4.0, 0.05  # rad/s that no joint reaches, and seconds
+_STOPPED_WITHIN = 1.2  # radians from where its states went wrong
+_DISBELIEF = 15.0  # seconds for which states that have leapt away are not believed
+_SET_BACK = 10.0  # seconds; an older state has not merely waited in a queue
+_PAST_THE_LIMIT = 0.05  # radians
 
 
 class JointHistory:
     def __init__(self, names: Sequence[str], settings: ExecutorSettings) -> None:
         self._names, self._settings = names, settings
         self._samples: deque[tuple[float, Floats]] = deque(maxlen=_KEPT)
-        self._skews: deque[float] = deque(maxlen=_SKEW_SAMPLES)
+        self._feed = Feed(slack=0.0)
         self._complaint = "nothing has arrived on joint_states. Check the namespace"
-        self._late_polls = 0
-        self.arrived = -math.inf
+        self._late_polls, self._polled, self._skew = 0, -math.inf, 0.0
+        self._previous: tuple[float, Floats] | None = None
+        """The last state that came, believed or not."""
+        self._leaps, self._steady, self._leapt = 0, 0, -math.inf
+        self.arrived = self._due = -math.inf
+        self.catch_up: Callable[[], None] = lambda: None
+        """Adds the states that are waiting to be read."""
 
     def __bool__(self) -> bool:
         return bool(self._samples)
@@ -54,46 +65,62 @@ class JointHistory:
                 f"{', '.join(names[:14])}. Check the joint_names parameter"
             )
             return
+        if not self._feed.take(stamp, now):
+            return
         stamp = stamp or now
+        self._complaint = self._objection(joints, stamp, now)
+        if self._complaint:
+            return
         if self._samples and stamp <= self.time:
-            if stamp > self.time - 1.0:
-                return
-            self._samples.clear()  # The clock was set back.
+            self._samples.clear()  # A simulator's clock has started again.
         self._samples.append((stamp, joints))
-        self._skews.append(stamp - now)
-        self.arrived, self._late_polls = now, 0
+        self.arrived, self._due, self._skew = now, self._feed.due, -self._feed.transit
+        if now - self._due <= self._settings.joint_timeout:
+            self._late_polls = 0
+
+    def _objection(self, joints: Floats, stamp: float, now: float) -> str:
+        """Why no arm can have been in this state. Braking from it would throw the arm about."""
+        (then, previous), self._previous = self._previous or (stamp, joints), (stamp, joints)
+        if np.abs(joints - previous).max() > _FASTEST * (abs(stamp - then) + _STAMP_SLACK):
+            self._leaps, self._leapt, self._steady = self._leaps + 1, now, 0
+        self._steady += 1
+        if (np.abs(joints) > JOINT_LIMITS + _PAST_THE_LIMIT).any():
+            return "a position on joint_states is beyond its joint's limit. Are they in radians?"
+        # The controller starts a trajectory by its own clock, which stamps its states.
+        most, skew = self._settings.max_clock_skew, -self._feed.transit
+        if abs(skew) > most or stamp - now > most or now - stamp > most + _SET_BACK:
+            return (
+                f"the stamps on joint_states are {stamp - now:+.3f} s from this node's clock. "
+                "Synchronise the clocks, and check use_sim_time"
+            )
+        if self._leaps and self._samples and abs(now - self._leapt) < _DISBELIEF:
+            is_back = self._leaps > 1 and np.abs(joints - self.latest).max() < _STOPPED_WITHIN
+            if not (is_back and self._steady > _TRUSTED_TOGETHER):
+                return "the positions on joint_states have leapt, faster than the arm can move"
+        self._leaps = 0
+        return ""
 
     def poll(self, now: float) -> None:
         """Call once a control step. One late step may only mean that this node was busy."""
-        self._late_polls += now - self.arrived > self._settings.joint_timeout
+        self._polled = now
+        self._late_polls += abs(now - self._due) > self._settings.joint_timeout
 
     @property
     def is_stale(self) -> bool:
         return self._late_polls >= 2
 
-    def require_fresh(self, code: str) -> None:
+    def require_fresh(self) -> None:
         if not self._samples:
-            raise Fault(code, self._complaint)
+            raise Fault("NOT_READY", self._complaint)
         if self.is_stale:
             timeout = self._settings.joint_timeout
-            raise Fault(code, f"the joints have not arrived on joint_states for over {timeout:g} s")
-
-    @property
-    def _skew(self) -> float:
-        return min(self._skews, key=abs)
+            cause = self._complaint or self._feed.complaint(self._polled, timeout)
+            message = f"the joints have not arrived on joint_states for over {timeout:g} s"
+            raise Fault("STALE_STATE", message + (cause and f": {cause}"))
 
     def controller_time(self, now: float) -> float:
         """The latest that the controller's clock may be when this node's is at `now`."""
         return max(now + max(self._skew, 0.0), self.time)
-
-    def require_same_clock(self) -> None:
-        """The controller starts a trajectory by its own clock, which stamps its states."""
-        if abs(skew := self._skew) > self._settings.max_clock_skew:
-            raise Fault(
-                "NOT_READY",
-                f"the stamps on joint_states are {skew:+.3f} s from this node's clock. "
-                "Synchronise the clocks, and check use_sim_time",
-            )
 
     def since(self, time: float) -> tuple[Floats, Floats]:
         """The states after `time`, and the last one before it."""

@@ -56,7 +56,7 @@ class ArmRun:
         self.inspection = Inspection(stamped, self.agent, self.probes)
         self.outcomes: list[Outcome] = []
         self.phase, self.delay, self.executed_cost, self.finished = "checking", 0.0, 0.0, False
-        self.next_target = self._upcoming()
+        self.next_target, self.reason = self._upcoming(), ""
         self._counted: Floats | None = None
 
     def _upcoming(self) -> str:

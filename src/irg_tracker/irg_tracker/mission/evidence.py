@@ -2,6 +2,7 @@
 
 The evidence is a sighting from that moment, or a track that perception stood by at that moment.
 Odometry's drift counts against tracks alone: a sighting is in the robot's frame as it then is.
+A jump of the pose counts against both.
 """
 
 import bisect
@@ -17,13 +18,15 @@ from irg_planner.model import Target
 from irg_planner.model.validation import Floats
 from irg_planner.tracking import Fix
 from irg_tracker.execution import Outcome, Status
-from irg_tracker.mission.forecast import SPREADS, Forecast, Sighted
+from irg_tracker.mission.forecast import Forecast, Sighted
 from irg_tracker.mission.schedule import is_open
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.whereabouts import BasePose, Whereabouts
 
 _TRACK_LAG = 0.5  # seconds by which a fresh track may begin after a visit, and still judge it
 _DWELL_STEP = 0.1  # seconds
+_STEADY = 0.5  # seconds between two sightings, for which a target is taken to go straight on
+_FEWEST_FIXES = 3  # before a filter knows a speed
 _ROUNDING = 1e-5
 
 Versions = Sequence[tuple[float, Target]]
@@ -54,10 +57,14 @@ class Evidence:
         if target.dwell or (last := self.whereabouts.latest) is None:
             return None
         if sighted is not None:
-            fixes = sighted.trail[bisect.bisect_left(sighted.trail, (since,)) :]
+            first = max(bisect.bisect_left(sighted.trail, (since,)), _FEWEST_FIXES - 1)
             glimpses = [
-                _glimpse(pose, fix.position, target.radius - SPREADS * fix.spread - self._doubt)
-                for fix in fixes
+                _glimpse(
+                    pose,
+                    fix.position,
+                    target.radius - _doubt_of(fix, sighted) - self._doubt_at(pose),
+                )
+                for fix in sighted.trail[first:]
                 if sighted.opens <= fix.time <= sighted.closes
                 and (pose := self.whereabouts.at(fix.time))
             ]
@@ -66,36 +73,45 @@ class Evidence:
             places = target.track.position([pose.time for pose in poses]).tolist()
             radius = target.radius - forecast.margin
             glimpses = [
-                _glimpse(pose, place, radius - max(pose.doubt, self._doubt))
+                _glimpse(pose, place, radius - max(pose.doubt, self._doubt_at(pose)))
                 for pose, place in zip(poses, places, strict=True)
             ]
         else:
             return None
-        between = [
-            _closest(a, b) for a, b in pairwise(glimpses) if b.time - a.time <= self._patience
-        ]
+        steady = min(self._patience, _STEADY)
+        between = [_closest(a, b) for a, b in pairwise(glimpses) if b.time - a.time <= steady]
         for time, base, centre, tolerance in (*glimpses, *between):
             if abs(base - centre) <= tolerance and (sighted or is_open(target, time)):
                 place, error = (base.real, base.imag, 0.0), abs(base - centre)
                 return Outcome(target.id, Status.HIT, "", 0.0, time, place, error, tolerance)
         return None
 
+    def _doubt_at(self, pose: BasePose) -> float:
+        return self._doubt + self.whereabouts.slip(pose)
+
     def has_drifted(self) -> bool:
         """Whether the base's pose is less sure than plans allow for."""
         pose = self.whereabouts.latest
-        return pose is not None and pose.doubt > self._doubt + _ROUNDING
+        return pose is not None and max(pose.doubt, self._doubt_at(pose)) > self._doubt + _ROUNDING
 
-    def by_tracks(self, claim: Outcome, planned: Target, versions: Versions) -> Outcome:
-        """Judge a follower's hit, which rests on the `planned` track, by those that came later."""
-        standing = _version_at(versions, claim.time)
+    def by_tracks(
+        self, claim: Outcome, planned: Target, versions: Versions, margin: float
+    ) -> Outcome:
+        """Judge a follower's hit, which rests on the `planned` track, by those that came later.
+
+        `margin` is how far from its track the target may be.
+        """
+        standing = _version_at(versions, claim.time, lag=0.0) or _version_at(versions, claim.time)
         if standing is None or not _was_open(standing, claim.time):
             return _as(claim, Status.MISSED, "its window had moved")
         errors = []
         for time, place in self._stay(claim, planned):
             if (version := _version_at(versions, time)) is None:
                 return _as(claim, Status.MISSED, "its track ended during the dwell")
-            errors.append(math.dist(place, version.track.position(time)))
-        return _measured(claim, errors, [0.0] * len(errors))
+            errors.append(math.dist(place, _position_at(version, time)))
+        return self._measured(
+            claim, planned, errors, [margin] * len(errors), "its track's margin was"
+        )
 
     def by_sightings(self, claim: Outcome, planned: Target, sighted: Sighted) -> Outcome:
         """Judge a follower's verdict, which rests on the `planned` prediction."""
@@ -107,16 +123,31 @@ class Evidence:
             claim = _as(claim, Status.HIT, "")
         errors, doubts = [], []
         for time, place in self._stay(claim, planned):
-            if (fix := self._fix_at(sighted, time)) is None:
+            if (seen := self._seen_at(sighted, time)) is None:
                 return _as(claim, Status.UNCONFIRMED, "it was not seen during the visit")
-            errors.append(math.dist(place, fix.position))
-            # An arm's tolerance is no wider than its camera's noise, and so has none to spare.
-            doubts.append(0.0 if planned.track.orientations is not None else SPREADS * fix.spread)
+            errors.append(math.dist(place, seen[0]))
+            doubts.append(seen[1])
         if claim.status == Status.MISSED:
             return claim
         if not sighted.opens - _ROUNDING <= claim.time <= sighted.closes + _ROUNDING:
             return _as(claim, Status.MISSED, "its window had moved")
-        return _measured(claim, errors, doubts)
+        return self._measured(claim, planned, errors, doubts, "its sightings were")
+
+    def _measured(
+        self, claim: Outcome, planned: Target, errors: list[float], doubts: list[float], what: str
+    ) -> Outcome:
+        claim = dataclasses.replace(claim, position_error=max(errors))
+        tolerance, worst = claim.position_tolerance + _ROUNDING, max(np.add(errors, doubts))
+        if max(errors) > tolerance:
+            return _as(claim, Status.MISSED, f"it had moved {max(errors):.2f} m from the robot")
+        if worst > tolerance:
+            reason = f"{what} too unsure to confirm the visit: it may have been {worst:.3f} m away"
+            return _as(claim, Status.UNCONFIRMED, reason)
+        poses = *self.whereabouts.since(claim.time), self.whereabouts.latest
+        slip = max((self.whereabouts.slip(pose) for pose in poses if pose), default=0.0)
+        if slip and worst + slip + self._doubt > planned.radius:
+            return _as(claim, Status.UNCONFIRMED, f"the robot's pose had jumped by {slip:.2f} m")
+        return claim
 
     def _stay(self, claim: Outcome, planned: Target) -> list[tuple[float, Floats]]:
         """Where the robot was during a visit. Where that is unknown, it kept to its plan."""
@@ -130,23 +161,28 @@ class Evidence:
                 place[:] = pose.x, pose.y
         return list(zip(times.tolist(), places, strict=True))
 
-    def _fix_at(self, sighted: Sighted, time: float) -> Fix | None:
-        """Where the sightings put the target then. None if there is none near that time."""
+    def _seen_at(self, sighted: Sighted, time: float) -> tuple[Floats, float] | None:
+        """Where the sightings put the target then, and how far from there it may have been.
+
+        None if there is no sighting near that time.
+        """
         trail, estimate = sighted.trail, sighted.estimate
         index = bisect.bisect_left(trail, (time,))
         before, after = trail[max(index - 1, 0)], trail[min(index, len(trail) - 1)]
-        unseen = min(abs(time - before.time), abs(after.time - time))
-        if unseen > self._patience + _ROUNDING:
+        unseen, gap = min(abs(time - before.time), abs(after.time - time)), after.time - before.time
+        if unseen > self._patience + _ROUNDING or len(trail) < _FEWEST_FIXES:
             return None
-        if before is after:
-            position = before.position + estimate.velocity * (time - before.time)
-        else:
-            share = (time - before.time) / (after.time - before.time)
-            position = before.position + share * np.subtract(after.position, before.position)
+        velocity = np.subtract(after.position, before.position) / gap if gap else estimate.velocity
+        doubt = max(_doubt_of(before, sighted), _doubt_of(after, sighted))
         # Unless sightings close in on both sides, it may have stopped or turned meanwhile.
-        is_enclosed = before is not after and after.time - before.time <= self._patience
-        strayed = 0.0 if is_enclosed else unseen * float(np.linalg.norm(estimate.velocity))
-        return Fix(time, tuple(position), max(before.spread, after.spread) + strayed / SPREADS)
+        if not 0 < gap <= min(self._patience, _STEADY):
+            doubt += unseen * max(estimate.top_speed, float(np.linalg.norm(velocity)))
+        return before.position + velocity * (time - before.time), doubt
+
+
+def _doubt_of(fix: Fix, sighted: Sighted) -> float:
+    """An error is all but never more standard deviations long than one more than it has axes."""
+    return (len(fix.position) + 1) * fix.spread + fix.time_doubt * sighted.estimate.top_speed
 
 
 def _glimpse(pose: BasePose, centre: Sequence[float], tolerance: float) -> _Glimpse:
@@ -166,15 +202,26 @@ def _closest(first: _Glimpse, second: _Glimpse) -> _Glimpse:
     )
 
 
-def _version_at(versions: Versions, time: float) -> Target | None:
-    """The latest track that covers a time, of those that were not replaced before it."""
+def _version_at(versions: Versions, time: float, lag: float = _TRACK_LAG) -> Target | None:
+    """The latest track that covers a time, or begins within `lag` of it.
+
+    Those that were replaced before that time do not count.
+    """
     for since, target in reversed(versions):
         first, last = target.track.span
-        if target.track.is_static or first - _TRACK_LAG <= time <= last + _ROUNDING:
+        if target.track.is_static or first - lag - _ROUNDING <= time <= last + _ROUNDING:
             return target
         if since <= time:
             break
     return None
+
+
+def _position_at(target: Target, time: float) -> Floats:
+    """Just before its track begins, it was already moving as it then does."""
+    track = target.track
+    if track.is_static or time >= track.span[0]:
+        return track.position(time)
+    return 2 * track.position(track.span[0]) - track.position(2 * track.span[0] - time)
 
 
 def _was_open(target: Target, time: float) -> bool:
@@ -184,13 +231,3 @@ def _was_open(target: Target, time: float) -> bool:
 
 def _as(claim: Outcome, status: Status, reason: str) -> Outcome:
     return dataclasses.replace(claim, status=status, reason=reason)
-
-
-def _measured(claim: Outcome, errors: list[float], doubts: list[float]) -> Outcome:
-    claim = dataclasses.replace(claim, position_error=max(errors))
-    tolerance = claim.position_tolerance + _ROUNDING
-    if max(errors) > tolerance:
-        return _as(claim, Status.MISSED, f"it had moved {max(errors):.2f} m from the robot")
-    if max(np.add(errors, doubts)) > tolerance:
-        return _as(claim, Status.UNCONFIRMED, "its sightings were too unsure to confirm the visit")
-    return claim

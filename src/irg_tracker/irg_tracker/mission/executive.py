@@ -13,6 +13,7 @@ from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Outcome, Status
 from irg_tracker.mission.forecast import SETTLING_TIME, Forecast
 from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.peers import Peer
 from irg_tracker.mission.request import Attempt, PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.whereabouts import BasePose
@@ -21,7 +22,7 @@ _LONGEST_SETTLING = 10.0  # seconds for which a robot may be too busy to say whe
 _REVIEW_PERIOD, _CROWDED_PERIOD = 0.099, 0.295  # seconds
 _CROWD = 5  # sighted targets
 _DISPLACED = 1.0  # metres from its last pose, beyond which a robot has not merely rolled on
-_BLIND = "blind"  # the phase of a follower that keeps its tour, and waits for its pose
+_BLIND = "blind"  # the phase of a follower that keeps its tour, and waits for a sensor
 _BLOCKED = "blocked"  # and of one that waits for its way to clear
 
 
@@ -36,9 +37,14 @@ class State(Enum):
     STOPPING = auto()
     """The tours have been cancelled, and have yet to end."""
     RECOVERING = auto()
-    """The robot has stopped because its pose is missing."""
+    """The robot has stopped because a sensor has failed. The follower is asked until it is back."""
+    WAITING = auto()
+    """The robot has been stopped because the planner or the follower is slow to answer."""
     PAUSED = auto()
     ENDED = auto()
+
+
+_HALTED = State.WAITING, State.PAUSED
 
 
 class Links(Protocol):
@@ -68,19 +74,39 @@ class Executive:
         self.state = State.IDLE
         self._settings, self._links = settings, links
         self._began = self._quiet_since = self._troubled_since = math.inf
-        self._outage: tuple[Fault, BasePose] | None = None
-        """How the pose was lost, and the last one before that."""
+        self._outage: tuple[Fault, BasePose | None] | None = None
+        """How a sensor failed, and a base's last pose before that."""
+        self._is_probing = False
+        self._slowness = self._hold = ""
+        self._expected = math.inf
+        """When the plan that was last asked for is due."""
         self._period = _REVIEW_PERIOD
-        self._driven: StampedTour | None = None
+        self._waited: StampedTour | None = None
+        """The last tour that the follower has kept through an outage."""
 
     @property
     def phase(self) -> str:
         """The state as the action's feedback tells it."""
-        if self.state in (State.RECOVERING, State.PAUSED):
-            return self.state.name.lower()
+        if self.state in (State.RECOVERING, *_HALTED):
+            return "paused" if self.state is State.PAUSED else "recovering"
         if self.mission.schedule:
             return "following"
         return "planning" if self.state in (State.LOCATING, State.PLANNING) else "idle"
+
+    @property
+    def reason(self) -> str:
+        """What the robot is waiting for, if anything."""
+        if self.state is State.RECOVERING and self._outage is not None:
+            return str(self._outage[0])
+        return self._slowness or (self._hold if self.mission.schedule else "")
+
+    def watch(self, *peers: Peer) -> None:
+        """Keep the robot still while one of them is slow. Call this many times a second."""
+        self._slowness = "; ".join(filter(None, [p.slowness(self._settings) for p in peers]))
+        if self._slowness and self.state not in (*_HALTED, State.ENDED):
+            self._stop(State.WAITING)
+        elif not self._slowness and self.state is State.WAITING:
+            self._go_on()
 
     def is_due(self, now: float) -> bool:
         """Whether it is time for a review. A crowd, which costs more, gets one for each new aim."""
@@ -90,15 +116,15 @@ class Executive:
         """Take the latest targets and act on them. Returns the hits that no tour has made."""
         mission = self.mission
         self._began = min(self._began, now)
-        if mission.is_under_way or self.state in (State.RECOVERING, State.PAUSED):
+        if mission.is_under_way or self.state in (State.RECOVERING, *_HALTED):
             self._quiet_since = now
         self._quiet_since = min(self._quiet_since, now)
         hits = mission.know(forecasts, now)
         is_crowded = sum(each.sighted is not None for each in forecasts.values()) >= _CROWD
         self._period = _CROWDED_PERIOD if is_crowded and mission.terms.base else _REVIEW_PERIOD
         if self.state is State.RECOVERING:
-            self._await_pose(now)
-        elif self.state not in (State.STOPPING, State.PAUSED, State.ENDED):
+            self._await_sensor(now)
+        elif self.state not in (State.STOPPING, State.ENDED, *_HALTED):
             self._decide(now)
         return hits
 
@@ -114,12 +140,13 @@ class Executive:
         elif mission.reason_to_plan(now) is None:
             self._end_if_over(now)
         elif (earliest := mission.earliest_start(now)) is not None:
-            self.state = State.LOCATING
+            self.state, self._expected = State.LOCATING, now + mission.time_limit
             self._links.locate(earliest)
 
     def _enter(self, state: State) -> None:
-        if self.state in (State.LOCATING, State.PLANNING):
+        if self.state in (State.LOCATING, State.PLANNING) or self._is_probing:
             self._links.withdraw()
+        self._is_probing = False
         if self.state is State.PLANNING:
             self.mission.ledger.considered = {}  # Its targets are still to be planned for.
         self.state = state
@@ -135,6 +162,9 @@ class Executive:
         self, answer: tuple[int, tuple[float, ...]] | Fault, now: float, speed: float = 0.0
     ) -> None:
         """The stamp and the configuration at which the next tour can start, and a base's speed."""
+        if self.state is State.RECOVERING:
+            self._probed(answer if isinstance(answer, Fault) else None)
+            return
         self._carry_on()
         if isinstance(answer, Fault):
             self._bear(answer, now)
@@ -153,25 +183,29 @@ class Executive:
         elif (stamped := mission.consider(answer, now)) is not None:
             self._links.follow(stamped, is_following)
         self.state = State.FOLLOWING if mission.schedule else State.IDLE
+        mission.pace.planned(now - self._expected)
         # Targets that keep changing would always give a reason to plan, however hopeless.
         if not isinstance(answer, Fault) and mission.attempt is Attempt.USUAL:
             self._end_if_over(now)
 
     def progressed(
-        self, stamped: StampedTour, outcomes: Iterable[Outcome], delay: float, phase: str
+        self,
+        stamped: StampedTour,
+        outcomes: Iterable[Outcome],
+        delay: float,
+        phase: str,
+        reason: str = "",
     ) -> None:
         """The follower's feedback on a tour."""
-        self.mission.record(stamped, outcomes)
-        self.mission.delay = delay if len(self.mission.schedule) == 1 else 0.0
-        self._driven = stamped
-        self.mission.surroundings.note_hold(phase == _BLOCKED, self.mission.ledger.now)
-        if phase != _BLIND:
-            self._troubled_since = (
-                self._troubled_since if self.state is State.RECOVERING else math.inf
-            )
-        elif self.state in (State.FOLLOWING, State.LOCATING, State.PLANNING):
-            fault = Fault("STALE_STATE", "the robot's pose or scan stopped arriving")
-            self._bear(fault, self.mission.ledger.now)
+        mission, now = self.mission, self.mission.ledger.now
+        mission.record(stamped, outcomes)
+        mission.delay = delay if len(mission.schedule) == 1 else 0.0
+        mission.surroundings.note_hold(phase == _BLOCKED, now)
+        self._hold = reason
+        if phase == _BLIND:
+            self._waited = stamped
+            if self.state in (State.FOLLOWING, State.LOCATING, State.PLANNING):
+                self._bear(Fault("STALE_STATE", reason or "a sensor has stopped"), now)
 
     def followed(
         self, stamped: StampedTour, outcomes: Iterable[Outcome], fault: Fault | None, now: float
@@ -181,18 +215,18 @@ class Executive:
             return
         mission, code = self.mission, fault and fault.code
         mission.record(stamped, outcomes)
-        is_stopped = code in ("CANCELED", "PREEMPTED") and self.state in (
-            State.STOPPING,
-            State.PAUSED,
-        )
-        # A follower ends a tour that it drives only once its own patience is over.
-        is_refused = code == "STALE_STATE" and stamped is not self._driven
-        if is_stopped or is_refused:
+        is_stopping = self.state in (State.STOPPING, *_HALTED)
+        # A follower that has waited for a sensor itself ends its tour only for good. One that has
+        # lost this node was wrong.
+        is_outage = code == "STALE_STATE" and stamped is not self._waited
+        if is_outage or code == "CLIENT_LOST":
+            mission.dropped(stamped)
+            mission.interrupted()
+        elif is_stopping and code in ("CANCELED", "PREEMPTED"):
             mission.dropped(stamped)
         else:
             mission.ended(stamped, fault)
-        if fault is not None and is_refused and self.state not in (State.STOPPING, State.PAUSED):
-            mission.interrupted()
+        if fault is not None and is_outage and not is_stopping:
             self._bear(fault, now)
         elif self.state in (State.FOLLOWING, State.STOPPING) and not mission.schedule:
             self.state = State.IDLE
@@ -202,28 +236,37 @@ class Executive:
         self._troubled_since = min(self._troubled_since, now)
         if fault.code == "BUSY" and now - self._troubled_since < _LONGEST_SETTLING:
             return
-        pose = self.mission.ledger.evidence.whereabouts.latest
-        if fault.code != "STALE_STATE" or pose is None:
+        if fault.code != "STALE_STATE":
             raise fault
-        self._enter(State.RECOVERING)
-        self._outage = fault, pose
-        self._await_pose(now)
+        if self.state is not State.RECOVERING:
+            self._enter(State.RECOVERING)
+            self._outage = fault, self.mission.ledger.evidence.whereabouts.latest
+        self._await_sensor(now)
 
-    def _await_pose(self, now: float) -> None:
-        pose, patience = (
-            self.mission.ledger.evidence.whereabouts.latest,
-            self._settings.recovery_timeout,
-        )
-        assert pose is not None and self._outage is not None
-        fault, last = self._outage
+    def _await_sensor(self, now: float) -> None:
+        assert self._outage is not None
+        (fault, last), patience = self._outage, self._settings.recovery_timeout
         if now - self._troubled_since >= patience:
             raise Fault(
-                "STALE_STATE", f"{fault}, and was not back within recovery_timeout ({patience:g} s)"
+                "STALE_STATE", f"{fault}. It was not back within recovery_timeout ({patience:g} s)"
             )
-        if (jump := math.hypot(pose.x - last.x, pose.y - last.y)) > _DISPLACED:
+        pose = self.mission.ledger.evidence.whereabouts.latest
+        if pose and last and (jump := math.hypot(pose.x - last.x, pose.y - last.y)) > _DISPLACED:
             raise Fault("STALE_STATE", f"the pose came back {jump:.2f} m from where it was lost")
-        if pose.time > last.time:
+        if not self._is_probing:
+            self._is_probing = True
+            self._links.locate(now)
+
+    def _probed(self, fault: Fault | None) -> None:
+        assert self._outage is not None
+        self._is_probing = False
+        if fault is None:
+            self._troubled_since = math.inf
             self._carry_on()
+        elif fault.code == "STALE_STATE":
+            self._outage = fault, self._outage[1]
+        elif fault.code != "BUSY":
+            raise fault
 
     def pause(self) -> None:
         """Stop the robot, and keep all that is known. Windows go on closing meanwhile."""
@@ -233,8 +276,12 @@ class Executive:
     def resume(self) -> None:
         """Plan afresh from where the robot stands."""
         if self.state is State.PAUSED:
-            self.mission.interrupted()
-            self.state = State.STOPPING if self.mission.schedule else State.IDLE
+            self._go_on()
+
+    def _go_on(self) -> None:
+        self.mission.interrupted()
+        self.state = State.STOPPING if self.mission.schedule else State.IDLE
+        self._troubled_since = math.inf
 
     def end(self) -> None:
         """Stop the robot and the planner for good."""

@@ -14,7 +14,8 @@ from irg_tracker.walls import wall_distances
 _NOTHING = np.empty(0, complex)
 _SLACK = 0.07  # metres by which a point may come within the clearance, or stray from its cell
 _SMEAR = 0.12  # metres, beyond the localisation's error, by which a wall may be seen off its place
-_CLOSE_BY = 0.6  # metres
+_CLOSE_BY = 0.9  # metres
+_HOLDING = 0.45  # metres from a held robot, within which something may be the cause
 _FEWEST_GONE = 3  # cells
 _OPEN_CELL, _OPEN_MARGIN, _MOST_OPEN_CELLS = 0.05, 3.0, 1000  # metres, metres, and along a side
 
@@ -63,16 +64,21 @@ class Floor:
         is_changed, self._is_changed = self._is_changed, False
         return is_changed
 
-    def see(self, points: np.ndarray) -> bool:
-        """Take all that is standing. Returns whether a way may have opened."""
+    def see(self, standing: np.ndarray, is_spared: np.ndarray) -> bool:
+        """Take all that is standing. Returns whether a way may have opened.
+
+        The spared points are drawn in only once the robot has been held near them.
+        """
+        self._seen, points = standing, standing[~is_spared]
+        self._suspect = self._suspect[_distances(self._suspect, standing) <= _SLACK]
         is_new = np.array([point not in self._sorted for point in points.tolist()], bool)
         kept = set(points.tolist()).intersection(self._unmapped.tolist())
         new, reach = points[is_new], self._wall_reach
         if self._given is not None and len(new):
             new = new[wall_distances(self._given, new, reach) >= reach]
-        self._seen, self._sorted = points, set(points.tolist())
+        self._sorted = set(points.tolist())
         self._unmapped = np.unique(np.append(list(kept), new))
-        gone = int(np.count_nonzero(_distances(self._drawn, points) > 2 * _SLACK))
+        gone = int(np.count_nonzero(_distances(self._drawn, standing) > 2 * _SLACK))
         is_freed = self.has_findings and gone >= min(_FEWEST_GONE, len(self._drawn))
         self.is_outdated |= is_freed
         return is_freed
@@ -80,21 +86,29 @@ class Floor:
     def obstructs(self, path: np.ndarray, held_at: complex | None) -> bool:
         """Whether something new is on the path. A robot that is held trusts no wall near it."""
         if held_at is not None:
-            self._suspect = self._seen[np.abs(self._seen - held_at) <= _CLOSE_BY]
+            near = self._seen[np.abs(self._seen - held_at) <= _CLOSE_BY]
+            self._suspect = np.union1d(self._suspect, near)
         points = np.append(self._unmapped, self._suspect)
         new = points[_distances(points, self._drawn) > _SLACK]
         room = (self._given.clearance if self._given else self._clearance) - _SLACK
-        if (_distances(new, path) < room).any():
+        if (_distances(new, path) < room).any() or (
+            held_at is not None and (np.abs(new - held_at) <= _HOLDING).any()
+        ):
             self.is_outdated = True
             return True
         if self._given is None or self._planned_on is not None:
             return False
         return bool((wall_distances(self._given, path, room) < room).any())
 
+    def is_near_findings(self, place: complex) -> bool:
+        """Whether plans keep away from this place because of what the lidar has found."""
+        clearance = self._given.clearance if self._given else self._clearance
+        return bool((np.abs(self._drawn - place) < clearance).any())
+
     def for_plan(self, places: np.ndarray) -> FloorMap | None:
         """`places` are those that the tour may go to. It may begin by leaving a wall."""
         if self.is_outdated:
-            self._drawn, self._suspect = np.append(self._unmapped, self._suspect), _NOTHING
+            self._drawn = np.union1d(self._unmapped, self._suspect)
             self._planned_on, self.is_outdated = None, False
         floor = self._planned_on
         if floor is not None and (self._given is not None or _holds(floor, places)):

@@ -195,12 +195,13 @@ class Ledger:
             self._claims[name] = _Claim(outcome, planned or forecast.target)
             self._settle(name)
         elif outcome.status == Status.HIT:
-            versions = self._versions[name]
-            self._conclude(self.evidence.by_tracks(outcome, planned or forecast.target, versions))
+            planned, versions = planned or forecast.target, self._versions[name]
+            self._conclude(self.evidence.by_tracks(outcome, planned, versions, forecast.margin))
         else:
             self._conclude(outcome)
-            if outcome.status == Status.UNCONFIRMED and self.evidence.has_drifted():
-                self.rule_out(name, outcome.reason)  # Another visit could not be surer.
+        is_unconfirmed = self.outcomes[name].status == Status.UNCONFIRMED
+        if is_unconfirmed and forecast and not forecast.sighted and self.evidence.has_drifted():
+            self.rule_out(name, outcome.reason)  # Another visit could not be surer.
 
     def _settle(self, name: str, at_once: bool = False) -> None:
         """Judge a claim once the sightings of its moment are in, or overdue."""

@@ -16,6 +16,7 @@ from irg_tracker.mission.detours import Detours
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.interception import Situation
 from irg_tracker.mission.ledger import CLOSED, Ledger
+from irg_tracker.mission.pace import Pace
 from irg_tracker.mission.pursuit import Pursuit
 from irg_tracker.mission.request import Attempt, PlanRequest, TargetChoice
 from irg_tracker.mission.schedule import DueVisit, Schedule
@@ -43,7 +44,7 @@ class Mission:
         With `terms.end`, it is the latest arrival there instead.
         """
         self.ledger, self.schedule = Ledger(settings), Schedule()
-        self.detours = Detours()
+        self.detours, self.pace = Detours(), Pace(settings.start_delay)
         self.surroundings = Surroundings(settings, terms.base)
         self._choice = TargetChoice(settings, self.ledger, self.detours, self.surroundings)
         self.terms = terms
@@ -66,8 +67,11 @@ class Mission:
 
     @property
     def _pursuit(self) -> Pursuit | None:
-        """Its straight legs would not keep clear of solid targets."""
-        return None if self.surroundings.bodies else self._own_pursuit
+        """Its straight legs would not keep clear of solid targets, nor go round anything."""
+        surroundings, latest = self.surroundings, self.schedule.latest
+        is_bent = latest is not None and any(stop.waypoints for stop in latest.tour.stops)
+        is_hindered = surroundings.bodies or is_bent or surroundings.is_held(self.ledger.now, 1.0)
+        return None if is_hindered else self._own_pursuit
 
     @property
     def time_limit(self) -> float:
@@ -84,7 +88,7 @@ class Mission:
     @property
     def lead(self) -> float:
         """The time from deciding to plan until the robot can act on it."""
-        return self.time_limit + self._settings.start_delay
+        return self.time_limit + self._settings.start_delay + self.pace.slack
 
     @property
     def max_speed(self) -> float | None:
@@ -109,7 +113,9 @@ class Mission:
         due = {visit.target for visit in self.schedule.due()}
         if self.surroundings.know(forecasts, self.ledger.unmet, now):
             self.ledger.considered = {}
-        self.surroundings.review(self.schedule.latest, now, self.delay)
+        pose = self.ledger.evidence.whereabouts.latest
+        place = None if pose is None else complex(pose.x, pose.y)
+        self.surroundings.review(self.schedule.latest, now, self.delay, place)
         for name, forecast in self.ledger.forecasts.items():
             if name not in due and forecast.deadline < now:
                 self.ledger.give_up(name, CLOSED)
@@ -259,8 +265,9 @@ class Mission:
         self._planned_at, self._requests = now, self._requests + 1
         plannable = self._plannable(now)
         self.ledger.considered = dict(plannable)
+        lateness = math.inf if self.surroundings.is_held(now, 0.0) else self._is_behind * self.delay
         targets, margins, warm_start = self._choice.targets(
-            plannable, self.schedule.due(), start, self.attempt, self._may_skip
+            plannable, self.schedule.due(), start, self.attempt, self._may_skip, lateness
         )
         if not targets and not self._way_home_due:
             self.attempt = Attempt.USUAL
@@ -315,7 +322,13 @@ class Mission:
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         self.ledger.left_out = self.ledger.considered.keys() - due
         for skip in lost:
-            self.ledger.rule_out(skip.target, self.detours.reason_to_skip(skip))
+            reason, forecast = (
+                self.detours.reason_to_skip(skip),
+                self.ledger.forecasts.get(skip.target),
+            )
+            if forecast is not None:
+                reason = self.surroundings.explained(reason, forecast.target, now)
+            self.ledger.rule_out(skip.target, reason)
         self.detours.relax(skip.target for skip in lost)
         self.attempt = Attempt.USUAL
         if is_news and attempt is not Attempt.RESCUE:
@@ -349,11 +362,14 @@ class Mission:
                 self.ledger.record(outcome, planned.shifted(stamped.start_time))
                 self.ledger.considered.pop(outcome.target, None)
                 self._failures = 0
+                self.pace.got_on()
 
     def dropped(self, stamped: StampedTour) -> list[DueVisit]:
         """A tour was stopped on the way. Returns the visits that have to be planned again."""
         lost = self.schedule.remove(stamped)
         self.delay = 0.0
+        if not self.schedule:
+            self.surroundings.note_hold(False, self.ledger.now)
         for unmade in lost:
             self.ledger.considered.pop(unmade.target, None)
         return lost
@@ -382,6 +398,8 @@ class Mission:
             raise fault
         if fault.code == "COLLISION" and fault.targets and self._skips_rather_than_ends(stamped):
             self.detours.abandon(fault.targets)
+        elif fault.code == "UNREACHABLE_TOUR" and not is_direct and self._was_late(stamped):
+            self.interrupted()
         elif not is_direct:  # The next aim comes in a moment, from a newer pose.
             self._count_failure(fault)
         if fault.code == "COLLISION":
@@ -415,6 +433,9 @@ class Mission:
             self._plan_again(Attempt.HOME)
         else:
             self._count_failure(fault)
+
+    def _was_late(self, refused: StampedTour) -> bool:
+        return self.pace.excuses(refused.start_time - self.ledger.now)
 
     def _skips_rather_than_ends(self, refused: StampedTour) -> bool:
         replan = self._settings.replan

@@ -11,7 +11,7 @@ from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.ledger import Ledger
 from irg_tracker.mission.schedule import DueVisit
 from irg_tracker.mission.settings import MissionSettings
-from irg_tracker.mission.surroundings import Surroundings, leavable
+from irg_tracker.mission.surroundings import Surroundings
 
 _MOST_MARGIN = 0.75  # of the shrunk radius, so that far targets still leave the planner some room
 
@@ -72,13 +72,17 @@ class TargetChoice:
         start: float,
         attempt: Attempt,
         may_skip: bool,
+        lateness: float = 0.0,
     ) -> tuple[list[Target], dict[str, float], list[Visit]]:
-        """Those to meet after `start`, their margins, and their present visits as a warm start."""
+        """Those to meet after `start`, their margins, and their present visits as a warm start.
+
+        A visit that the robot makes before then, though it has this `lateness`, is left out.
+        """
         visits = {visit.target: visit for visit in due}
         targets, margins, warm_start = [], {}, []
         for name, forecast in plannable.items():
             visit = visits.get(name)
-            if visit is not None and visit.time <= start:
+            if visit is not None and visit.time + lateness <= start:
                 continue
             if forecast.target.open_interval[1] < start:
                 continue
@@ -92,12 +96,12 @@ class TargetChoice:
             target = self._detours.restricted(forecast.target, start)
             room = max(target.radius - self._settings.shrink.total, 0.0)
             margin = forecast.margin_at(
-                visit.time if visit else max(start, target.open_interval[0])
+                max(start, visit.time if visit else target.open_interval[0])
             )
             most = 0.0 if attempt is Attempt.RESCUE else _MOST_MARGIN * room
             margins[name] = min(margin, max(most, forecast.margin))
             targets.append(target.shifted(-start))
-            if visit is not None:
+            if visit is not None and visit.time > start:
                 warm_start.append(Visit(name, visit.time - start, visit.configuration))
         warm_start.sort(key=lambda visit: visit.time)
         return targets, margins, warm_start
@@ -114,10 +118,9 @@ class TargetChoice:
         margins = {
             name: self._surroundings.bodies[name].margin_at(start) for name in self.only_bodies
         }
-        targets = [*request.targets, *(body.shifted(-start) for body in bodies)]
         return dataclasses.replace(
             request,
-            targets=[leavable(target, place) for target in targets],
+            targets=[*request.targets, *(body.shifted(-start) for body in bodies)],
             margins=request.margins | margins,
             start_speed=min(speed, (1 - self._settings.shrink.speed_reserve) * request.max_speed),
             map=self._surroundings.map_for(request.targets, place, request.end or place),

@@ -32,6 +32,7 @@ class ObservationSettings:
     noise: float = setting(0.0, "The noise of a sighting that states none (m). 0: learn it.", 0, 10)
     max_spread: float = setting(0.5, "Plans use a prediction until this unsure (m).", 0.001, 1000)
     evidence_time: float = setting(0.5, "A hit needs a sighting this near in time (s).", 0, 3600)
+    latency: float = setting(0.5, "A sighting that comes later may be misdated (s).", 0, 3600)
     trust_ids: bool = setting(False, "Whether an id always means the same object, and no other.")
     frames: tuple[str, ...] = setting(("",), "TF frames that are targets. * matches any text.")
     keep_clear: float = setting(0.0, "That of a target whose sightings state none (m).", 0, 1000)
@@ -42,10 +43,12 @@ class MissionSettings:
     frame_id: str = setting("", "The frame that targets are put in. Empty: any.")
     time_limit: float = setting(1.0, "The default planning time (s).", 0.001, 86_400)
     start_delay: float = setting(0.5, "From the end of planning to the tour's start (s).", 0, 3600)
-    heartbeat_timeout: float = setting(2.0, "When a silent node counts as lost (s).", 0.5, 3600)
+    heartbeat_timeout: float = setting(2.0, "When a silent node stops the robot (s).", 0.5, 3600)
     startup_timeout: float = setting(120.0, "How long a goal waits for other nodes (s).", 0, 3600)
     targets_timeout: float = setting(5.0, "How long a live goal waits for targets (s).", 0, 3600)
     shrink: Shrink = Shrink()
     replan: ReplanSettings = ReplanSettings()
     observation: ObservationSettings = ObservationSettings()
-    recovery_timeout: float = setting(10.0, "How long a lost pose is waited for (s).", 0, 3600)
+    recovery_timeout: float = setting(
+        10.0, "How long a sensor or a node is waited for (s).", 0, 3600
+    )

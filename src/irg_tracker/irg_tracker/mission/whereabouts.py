@@ -4,6 +4,8 @@ import bisect
 import math
 from typing import NamedTuple
 
+from irg_tracker.execution import Measurement
+
 _KEPT = 4000
 _MOMENT, _DRIVING = 0.15, 0.08  # seconds, and m/s
 _REACTION = 0.2  # seconds
@@ -11,13 +13,26 @@ _LONGEST_GAP = 0.5  # seconds between two poses that a straight line still joins
 
 
 class BasePose(NamedTuple):
-    """`doubt` is how far the base may really be from here, if that is more than the shrink."""
+    """`doubt` is how far the base may really be from here, if that is more than the shrink.
+
+    `jumped` is the sum of the pose's jumps that no doubt explains.
+    """
 
     time: float
     x: float
     y: float
     heading: float
     doubt: float = 0.0
+    jumped: complex = 0j
+
+    @classmethod
+    def of(cls, state: Measurement) -> "BasePose":
+        """From what the follower has measured."""
+        (x, y, z, w), jumped = state.orientation, complex(*state.jumped[:2])
+        heading = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+        return cls(
+            state.time, state.position[0], state.position[1], heading, state.position_doubt, jumped
+        )
 
 
 class Whereabouts:
@@ -25,9 +40,16 @@ class Whereabouts:
 
     def __init__(self) -> None:
         self._poses: list[BasePose] = []
+        self._jumped_before: complex | None = None
+
+    def slip(self, pose: BasePose) -> float:
+        """How far the pose had jumped by then. Nothing tells on which side it was right."""
+        return abs(pose.jumped - (self._jumped_before or 0j))
 
     def add(self, pose: BasePose) -> None:
         """A pose that is no later than the last is a repeat, and is ignored."""
+        if self._jumped_before is None:
+            self._jumped_before = pose.jumped
         if not self._poses or pose.time > self._poses[-1].time:
             self._poses.append(pose)
             if len(self._poses) > 2 * _KEPT:
@@ -71,9 +93,9 @@ class Whereabouts:
         before, after = self._poses[index - 1], self._poses[index]
         if math.isclose(after.time, time, rel_tol=0, abs_tol=1e-6):
             return after
-        if index == 0 or after.time - before.time > _LONGEST_GAP:
+        if index == 0 or after.time - before.time > _LONGEST_GAP or after.jumped != before.jumped:
             return None
         share = (time - before.time) / (after.time - before.time)
         x, y = before.x + share * (after.x - before.x), before.y + share * (after.y - before.y)
         heading = before.heading + share * math.remainder(after.heading - before.heading, math.tau)
-        return BasePose(time, x, y, heading, after.doubt)
+        return after._replace(time=time, x=x, y=y, heading=heading)

@@ -1,19 +1,17 @@
 """Sends trajectories to a joint_trajectory_controller's topic. MoveIt's back end builds on it."""
 
-from collections.abc import Mapping
-
 from builtin_interfaces.msg import Duration
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from irg_planner.model.validation import Floats
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.node import IrgNode
+from irg_tracker.arm.backend import Backend
 from irg_tracker.arm.settings import RobotSettings
 from irg_tracker.arm.trajectory import Trajectory
 
 
-class ControllerBackend:
+class ControllerBackend(Backend):
     """The topic gives no answers, so only `joint_states` tells what became of a trajectory."""
 
     def __init__(self, node: IrgNode, robot: RobotSettings) -> None:
@@ -21,18 +19,8 @@ class ControllerBackend:
         self._topic = node.create_publisher(JointTrajectory, robot.trajectory_topic, 10)
 
     @property
-    def is_busy(self) -> bool:
-        """Whether the last trajectory's end is still to be confirmed."""
-        return False
-
-    @property
     def can_brake(self) -> bool:
         return bool(self._topic.get_subscription_count())
-
-    @property
-    def may_be_running(self) -> bool:
-        """False if it is known that the controller has dropped the trajectory, or never had it."""
-        return True
 
     def require_ready(self) -> None:
         if not self.can_brake:
@@ -42,28 +30,10 @@ class ControllerBackend:
                 "the namespace, and the controller parameter",
             )
 
-    def warnings(self) -> list[str]:
-        return []
-
-    def contacts(self, states: Floats) -> Mapping[int, str] | None:
-        """The rows that collide, each with what it touches. Call until it is no longer None."""
-        return {}
-
-    def forget_check(self) -> None:
-        """Give up a call of `contacts` that is under way."""
-
     def send(self, trajectory: Trajectory) -> None:
         self._topic.publish(self._message_in_time(trajectory))
 
-    def require_running(self, trajectory: Trajectory, now: float) -> None:
-        """Raise a `Fault` if what was sent has failed."""
-
-    def cancel(self) -> bool:
-        """Withdraw the trajectory, which stops a moving arm dead. False if that cannot be done."""
-        return False
-
     def brake(self, trajectory: Trajectory) -> None:
-        """Replace whatever the controller follows, whoever sent it."""
         self._topic.publish(trajectory_message(trajectory, self._robot))
 
     def _message_in_time(self, trajectory: Trajectory) -> JointTrajectory:

@@ -14,7 +14,8 @@ class JointReader:
     """rclpy hands over one message at a time, so a busy node would fall behind the arm."""
 
     def __init__(self, node: IrgNode, history: JointHistory) -> None:
-        self._node, self.history = node, history
+        self._node, self._history = node, history
+        history.catch_up = self.catch_up
         recent = QoSProfile(depth=_QUEUE, reliability=ReliabilityPolicy.BEST_EFFORT)
         self._states = node.create_subscription(JointState, "joint_states", self._on_state, recent)
 
@@ -33,4 +34,4 @@ class JointReader:
 
     def _add(self, message: JointState) -> None:
         stamp = nanoseconds(message.header.stamp) / 1e9
-        self.history.add(message.name, message.position, stamp, self._node.now())
+        self._history.add(message.name, message.position, stamp, self._node.now())

@@ -20,7 +20,8 @@ from irg_planner.ros.conversions import header_message, stamp_message
 from irg_planner.ros.faults import require_frame
 from irg_planner.ros.frames import Frames
 from irg_planner.ros.node import IrgNode
-from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
+from irg_tracker.mission.forecast import Forecast, Sighting
+from irg_tracker.mission.intake import SightingIntake
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.nodes.inbox import Inbox
 from irg_tracker.nodes.subscriptions import subscribe_to_any
@@ -38,7 +39,6 @@ except ImportError:
     pass
 
 _STATIC_FRAME_PERIOD = 0.1
-_MOST_AHEAD = 1.0  # seconds by which a sighting's clock may be ahead
 _COMPLAINT_KEPT = 5.0  # seconds
 
 
@@ -76,7 +76,7 @@ class LiveTargets:
         self._latest: TargetTrackArray | None = None
         self._is_read = False
         self._tracks: dict[str, Forecast] = {}
-        self._predictor = Predictor(settings)
+        self.sightings = SightingIntake(settings, spatial)
         self._named = node.create_publisher(TargetObservationArray, "mission_observations", 50)
         subscribe_to_any(node, TargetTrackArray, "target_tracks", self._on_tracks)
         for topic, kind, name in _SIGHTING_TOPICS:
@@ -120,7 +120,7 @@ class LiveTargets:
     def _on_sightings(self, topic: str, kind: str, message: Any, arrival: float) -> int:
         groups = messages.sightings_in(message, kind, arrival)
         for header, sightings in groups:
-            self._place(topic, header, sightings)
+            self._place(topic, header, sightings, arrival)
         return sum(len(sightings) for _, sightings in groups)
 
     def _on_links(self, links: list[Any], is_static: bool) -> None:
@@ -136,42 +136,33 @@ class LiveTargets:
                 link
             )
         for (stamp, _), group in groups.items():
-            time = stamp / 1e9 or self._node.now()
-            self._place("TF", group[0].header, [_sighted_frame(link, time) for link in group])
+            now = self._node.now()
+            sightings = [_sighted_frame(link, stamp / 1e9 or now) for link in group]
+            self._place("TF", group[0].header, sightings, now)
 
     def _see_static_frames(self) -> None:
         self._on_links(list(self._static_links.values()), True)
 
-    def _place(self, topic: str, header: Any, sightings: list[Sighting]) -> None:
+    def _place(self, topic: str, header: Any, sightings: list[Sighting], arrival: float) -> None:
         complain = functools.partial(self._complain, topic)
-        age = self._node.now() - sightings[0].time
-        if not -_MOST_AHEAD <= age <= self._settings.observation.timeout:
-            complain(InputError(f"header.stamp is {-age:+,.1f} s from this node's clock"))
-        else:
-            see = functools.partial(self._see, topic, sightings)
-            self._frames.place("sightings", header, see, complain)
+        try:
+            dated = self.sightings.dated((topic, header.frame_id), sightings, arrival)
+        except InputError as error:
+            complain(error)
+            return
+        if usable := self.sightings.usable(dated, complain):
+            self._frames.place("sightings", header, functools.partial(self._see, usable), complain)
 
-    def _see(self, topic: str, sightings: list[Sighting], pose: Transform | None) -> None:
-        usable = []
-        for seen in sightings:
-            try:
-                seen.check()
-                usable.append(seen)
-            except InputError as error:
-                self._complain(topic, error)
+    def _see(self, sightings: list[Sighting], pose: Transform | None) -> None:
         if pose is not None:
-            usable = messages.placed(usable, pose.position, pose.orientation)
-        if not self._spatial:
-            usable = [seen.on_the_floor() for seen in usable]
-        elif any(seen.orientation is None for seen in usable):
-            raise InputError("the arm needs an orientation with each sighting")
-        names = self._predictor.see_all(usable)
-        if names and self._named.get_subscription_count():
-            self._named.publish(self._named_message(names, usable))
+            sightings = messages.placed(sightings, pose.position, pose.orientation)
+        named = self.sightings.see(sightings)
+        if self._named.get_subscription_count():
+            self._named.publish(self._named_message(named))
 
-    def _named_message(self, names: Sequence[str], sightings: Sequence[Sighting]) -> Any:
+    def _named_message(self, named: Sequence[tuple[str, Sighting]]) -> Any:
         """The sightings in this node's frame, under the ids of the mission's outcomes."""
-        header = header_message(round(sightings[0].time * 1e9), self._settings.frame_id)
+        header = header_message(round(named[0][1].time * 1e9), self._settings.frame_id)
         observations = [
             TargetObservation(
                 id=name,
@@ -185,7 +176,7 @@ class LiveTargets:
                 prize=seen.prize,
                 keep_clear=seen.keep_clear or self._settings.observation.keep_clear,
             )
-            for name, seen in zip(names, sightings, strict=True)
+            for name, seen in named
         ]
         return TargetObservationArray(header=header, observations=observations)
 
@@ -201,14 +192,8 @@ class LiveTargets:
                 self._complain("target_tracks", error)
         now, rate = self._node.now(), self._settings.replan.margin_rate
         tracked = {k: Forecast(f.target, f.margin, rate, now) for k, f in self._tracks.items()}
-        self._predictor.forget_unseen(now)
-        predicted = {}
-        for name in self._predictor.targets():
-            try:
-                predicted[name] = self._predictor.forecast(name)
-            except InputError as error:
-                self._complain("sightings", error)
-        return predicted | tracked
+        complain = functools.partial(self._complain, "sightings")
+        return self.sightings.forecasts(now, complain) | tracked
 
 
 def _sighted_frame(link: Any, time: float) -> Sighting:

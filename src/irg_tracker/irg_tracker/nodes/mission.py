@@ -26,7 +26,7 @@ from irg_planner.ros.goals import Goal, GoalServer
 from irg_planner.ros.node import LATCHED, IrgNode, run_node
 from irg_planner.ros.planner_settings import AgentGroup, completed_agent
 from irg_planner.ros.shrink import require_room
-from irg_tracker.execution import Outcome, Status
+from irg_tracker.execution import Measurement, Outcome, Status
 from irg_tracker.mission.executive import State
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.settings import MissionSettings
@@ -157,9 +157,10 @@ class MissionNode(IrgNode):
             self.get_logger().error(f"The mission failed: {fault}")
         self._end(fault)
 
-    def _on_pose(self, pose: BasePose) -> None:
+    def _on_pose(self, state: Measurement) -> None:
+        self._live.sightings.robot_offset = state.clock_offset
         if (job := self._job) is not None:
-            job.run.mission.ledger.evidence.whereabouts.add(pose)
+            job.run.mission.ledger.evidence.whereabouts.add(BasePose.of(state))
             if job.has_begun and job.run.mission.terms.live and self._is_simulated:
                 self._review()  # Poses keep pace with a simulated clock, however fast it runs.
 
@@ -167,7 +168,7 @@ class MissionNode(IrgNode):
         job, now = self._job, self.now()
         if job is None or not (job.has_begun or self._begin(job)):
             return
-        job.run.require_peers()
+        job.run.watch_peers()
         mission, executive = job.run.mission, job.run.executive
         if not executive.is_due(now):
             return
@@ -221,7 +222,12 @@ class MissionNode(IrgNode):
             next_target=job.run.next_target,
             outcomes=[job.told[outcome.target][1] for outcome in settled],
             replans=mission.replans,
+            reason=job.run.executive.reason,
         )
+        if feedback.reason:
+            self.get_logger().warning(
+                f"Waiting, because {feedback.reason}", throttle_duration_sec=5.0
+            )
         job.goal.feed_back(feedback)
 
     def _end(self, fault: Fault | None) -> None:
@@ -246,6 +252,8 @@ class MissionNode(IrgNode):
 
     def _health(self) -> Health:
         values = {"phase": self._phase()}
+        if self._job is not None and (reason := self._job.run.executive.reason):
+            return Health(DiagnosticStatus.WARN, reason, values)
         if (lost := self._peers.absence()) is not None:
             return Health(DiagnosticStatus.ERROR, str(lost), values)
         if self._live.complaint:

@@ -10,7 +10,12 @@ from irg_msgs.msg import AgentState, VisitEvent
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Float64
 
-from irg_planner.io.ros_messages import bounds_from_message, nanoseconds
+from irg_planner.io.ros_messages import (
+    bounds_from_message,
+    nanoseconds,
+    point_from_message,
+    quaternion_from_message,
+)
 from irg_planner.model import FloorMap, InputError
 from irg_planner.ros.conversions import header_message, stamp_after
 from irg_planner.ros.map_source import MapSource
@@ -18,12 +23,11 @@ from irg_planner.ros.node import LATCHED, IrgNode
 from irg_planner.ros.planner_settings import AgentSettings, completed_agent
 from irg_planner.ros.settings import setting
 from irg_planner.ros.shrink import Shrink
-from irg_tracker.execution import Outcome
+from irg_tracker.execution import Measurement, Outcome
 from irg_tracker.mission.surroundings import Surroundings
 from irg_tracker.mission.terms import Base
-from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.inbox import Inbox
-from irg_tracker.nodes.messages import points_of, yaw_of
+from irg_tracker.nodes.messages import points_of
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.turtlebot.controller import turn_time
 from irg_tracker.turtlebot.drive import STEERINGS
@@ -45,16 +49,18 @@ class BaseListener:
         self,
         node: IrgNode,
         agent: AgentSettings,
-        on_pose: Callable[[BasePose], None],
+        on_pose: Callable[[Measurement], None],
         frame: str = "",
     ) -> None:
         self.speed_limit = math.inf
         self.frame = ""
         """That of the poses."""
         self._found: np.ndarray | None = None
+        self._margins = np.empty(0, complex)
         self._has_new_map = False
         self._maps = MapSource(node, frame, self._on_map)
         node.create_subscription(PointCloud2, "obstacles", self._on_obstacles, LATCHED)
+        node.create_subscription(PointCloud2, "obstacle_margins", self._on_margins, LATCHED)
         self._agent, self._on_pose = agent, on_pose
         self._tracker = node.declare_settings(_TrackerGroup)
         Inbox(node, AgentState, "agent_state", self._on_state)
@@ -94,7 +100,7 @@ class BaseListener:
             self._has_new_map = False
             surroundings.floor.use(self.map_for(request))
         if self._found is not None:
-            surroundings.see(self._found)
+            surroundings.see(np.union1d(self._found, self._margins))
             self._found = None
 
     def _on_map(self) -> None:
@@ -102,6 +108,9 @@ class BaseListener:
 
     def _on_obstacles(self, message: PointCloud2) -> None:
         self._found = points_of(message)
+
+    def _on_margins(self, message: PointCloud2) -> None:
+        self._margins = points_of(message)
 
     def announce(self, hit: Outcome) -> None:
         """Tell mission software of a hit that came about on the way, unless the tracker has."""
@@ -122,9 +131,17 @@ class BaseListener:
             self._told.pop(event.target_id, None)
 
     def _on_state(self, message: AgentState, _arrival: float) -> None:
-        self.frame, place = message.header.frame_id, message.pose.position
-        time, heading = nanoseconds(message.header.stamp) / 1e9, yaw_of(message.pose.orientation)
-        self._on_pose(BasePose(time, place.x, place.y, heading, message.position_doubt))
+        self.frame = message.header.frame_id
+        state = Measurement(
+            nanoseconds(message.header.stamp) / 1e9,
+            tuple(message.configuration),
+            point_from_message(message.pose.position),
+            quaternion_from_message(message.pose.orientation),
+            position_doubt=message.position_doubt,
+            clock_offset=message.clock_offset,
+            jumped=tuple(message.jumped),
+        )
+        self._on_pose(state)
 
     def _on_speed_limit(self, message: Float64) -> None:
         if not math.isnan(message.data):

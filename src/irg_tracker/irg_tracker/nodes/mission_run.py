@@ -4,7 +4,6 @@ import copy
 import dataclasses
 import functools
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +20,7 @@ from irg_planner.ros.heartbeat import Heartbeat
 from irg_planner.ros.node import IrgNode
 from irg_tracker.mission.executive import Executive, State
 from irg_tracker.mission.mission import Mission
+from irg_tracker.mission.peers import FOLLOWER, PLANNER, Peer, lost
 from irg_tracker.mission.request import PlanRequest
 from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.mission.terms import Base, Terms
@@ -42,17 +42,9 @@ class Peers:
     def absence(self) -> Fault | None:
         """What a mission would have to wait for."""
         if not (self.planner_heart.is_alive(_RECENT) and self.planner.server_is_ready()):
-            return _planner_lost()
+            return lost(*PLANNER)
         is_offered = self.follower.server_is_ready() and self.predictor.service_is_ready()
-        return None if is_offered and self.follower_heart.is_alive(_RECENT) else _follower_lost()
-
-
-def _planner_lost() -> Fault:
-    return Fault("PLANNER_LOST", "the planner node (plan_tour) is not answering")
-
-
-def _follower_lost() -> Fault:
-    return Fault("FOLLOWER_LOST", "the node that offers follow_tour is not answering")
+        return None if is_offered and self.follower_heart.is_alive(_RECENT) else lost(*FOLLOWER)
 
 
 def _mission_of(request: Any, settings: MissionSettings, base: Base | None) -> Mission:
@@ -91,7 +83,8 @@ class MissionRun:
         """That of the follower's tours, once it has named it."""
         self._question = 0
         """The number of the one question whose answer is wanted."""
-        self._asked = 0.0
+        self._planner = Peer(PLANNER, peers.planner_heart, node.real_time)
+        self._follower = Peer(FOLLOWER, peers.follower_heart, node.real_time)
         self._planning: Call | None = None
         self._planned: tuple[Any, StampedTour | Fault | None] = None, None
         """The latest plan, as a message and as it was read."""
@@ -114,18 +107,9 @@ class MissionRun:
         self._peers.planner_heart.expect()
         self._peers.follower_heart.expect()
 
-    def require_peers(self) -> None:
-        """Raise a `Fault` if the planner or the follower has died."""
-        timeout, peers, planning = self._settings.heartbeat_timeout, self._peers, self._planning
-        if peers.planner_heart.is_lost(timeout) or (planning and planning.is_unanswered(timeout)):
-            raise _planner_lost()
-        is_locating = self.executive.state is State.LOCATING
-        if (
-            peers.follower_heart.is_lost(timeout)
-            or any(call.is_unanswered(timeout) for call in self._following.values())
-            or (is_locating and time.monotonic() - self._asked > timeout)
-        ):
-            raise _follower_lost()
+    def watch_peers(self) -> None:
+        """Wait for a slow planner or follower. Raises a `Fault` if one has died."""
+        self.executive.watch(self._planner, self._follower)
 
     def close(self) -> None:
         """Stop the robot and the planner."""
@@ -142,9 +126,9 @@ class MissionRun:
             self._planning = None
 
     def locate(self, earliest: float) -> None:
-        self._asked = time.monotonic()
         question = PredictState.Request(earliest=conversions.stamp_after(0, earliest))
-        answer = self._peers.predictor.call_async(question)
+        answer, taken = self._peers.predictor.call_async(question), self._follower.ask()
+        answer.add_done_callback(lambda _: taken())
         answer.add_done_callback(self._unless_withdrawn(self._on_located))
 
     def _on_located(self, answer: Any) -> None:
@@ -163,6 +147,7 @@ class MissionRun:
         agent.keep_out = [*agent.keep_out, *avoided]
         for name in ("time_limit", "planner", "allow_skips", "objective", "return_to_start"):
             setattr(options, name, getattr(request, name))
+        options.may_leave_bodies = True
         options.seed ^= request.seed_offset
         options.end, options.return_by = list(request.end or ()), conversions.stamp_message(0)
         if request.return_by is not None:
@@ -175,7 +160,8 @@ class MissionRun:
             urgent=True,
         )
         goal.warm_start.visits = [conversions.visit_message(v, epoch) for v in request.warm_start]
-        self._planning = Call(self._peers.planner, goal, self._unless_withdrawn(self._on_planned))
+        on_result = self._unless_withdrawn(self._on_planned)
+        self._planning = Call(self._peers.planner, goal, on_result, None, self._planner.ask())
 
     def _on_planned(self, result: Any) -> None:
         self._planning, fault = None, fault_in(result)
@@ -186,7 +172,7 @@ class MissionRun:
         message, planned = self._planned
         if stamped is not planned:
             message = conversions.tour_message(dataclasses.replace(stamped, frame=self.frame))
-        patience = self._settings.recovery_timeout if self.mission.terms.base else 0.0
+        patience = self._settings.recovery_timeout
         self._following[id(stamped)] = Call(
             self._peers.follower,
             FollowTour.Goal(
@@ -194,6 +180,7 @@ class MissionRun:
             ),
             functools.partial(self._on_followed, stamped),
             functools.partial(self._on_progress, stamped),
+            self._follower.ask(),
         )
 
     def stop(self) -> None:
@@ -205,7 +192,9 @@ class MissionRun:
             self.next_target = feedback.next_target
             self._costs[id(stamped)] = feedback.executed_cost
             outcomes = map(outcome_from_message, feedback.outcomes)
-            self.executive.progressed(stamped, outcomes, feedback.delay, feedback.phase)
+            self.executive.progressed(
+                stamped, outcomes, feedback.delay, feedback.phase, feedback.reason
+            )
 
     def _on_followed(self, stamped: StampedTour, result: Any) -> None:
         del self._following[id(stamped)]

@@ -20,8 +20,6 @@ from irg_tracker.turtlebot.lidar.scan import MOUNT, Scan
 from irg_tracker.turtlebot.settings import ScanSettings
 
 _STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_FEWEST_BEAMS, _MOST_BEAMS = 8, 20_000
-_LONGEST_SWEEP = 1.0  # seconds
 _LEVEL = 0.9  # the least cosine of a lidar's tilt
 
 
@@ -58,7 +56,7 @@ class ScanSource:
             mount, direction = self._placement(message.header.frame_id.lstrip("/"))
             self._lookout.see(_scan_of(message, mount, direction, self._node.now()))
         except InputError as error:
-            self._lookout.refuse(str(error))
+            self._lookout.intake.refuse(str(error))
 
     def _placement(self, frame: str) -> tuple[Pose, float]:
         """The lidar's pose on the base, and -1 if it hangs upside down."""
@@ -81,26 +79,16 @@ class ScanSource:
 
 
 def _scan_of(message: LaserScan, mount: Pose, direction: float, now: float) -> Scan:
-    ranges, step = np.array(message.ranges, float), message.angle_increment
-    if not _FEWEST_BEAMS <= len(ranges) <= _MOST_BEAMS:
-        raise InputError(f"it has {len(ranges)} ranges, not {_FEWEST_BEAMS} to {_MOST_BEAMS:,}")
-    if not (math.isfinite(message.angle_min + step) and step and message.range_max > 0):
-        raise InputError("its angle_min, angle_increment or range_max is not usable")
-    # REP 117: minus infinity is too near to measure. Drivers write 0 where they have nothing.
-    is_too_near = np.isneginf(ranges)
-    ranges[(ranges < message.range_min) | (ranges <= 0)] = math.nan
-    ranges[ranges > message.range_max] = math.inf
-    ranges[is_too_near] = message.range_min
-    if np.isnan(ranges).all():
-        raise InputError("none of its ranges is valid")
-    is_timed = 0 <= message.time_increment * len(ranges) <= _LONGEST_SWEEP
+    # rplidar_ros reverses its ranges, and leaves time_increment as it was. This is a first guess.
+    order = -1.0 if "rplidar_link" in message.header.frame_id.split("/") else 1.0
     return Scan(
-        ranges,
+        np.array(message.ranges, float),
         direction * message.angle_min,
-        direction * step,
+        direction * message.angle_increment,
         message.range_max,
         mount,
         nanoseconds(message.header.stamp) / 1e9,
         now,
-        message.time_increment if is_timed else 0.0,
+        min(order * message.time_increment, message.time_increment),
+        message.range_min,
     )

@@ -21,7 +21,7 @@ class SimulatedArm:
     """Follows at 1 kHz, through a filter whose time constant is `lag` seconds.
 
     Times are nanoseconds, and messages are only read. As on mock hardware, the controller takes the
-    arm's velocity to be 0.
+    arm's velocity to be 0, unless `knows_velocity` is set.
     """
 
     def __init__(self, robot: RobotSettings, start: Floats, now: int = 0, lag: float = 0.0) -> None:
@@ -29,6 +29,7 @@ class SimulatedArm:
         self._kept = math.exp(-_CYCLE / 1e9 / lag) if lag else 0.0
         self.position = start
         self.velocity: Floats = np.zeros(7)
+        self.knows_velocity = False
         self.peak_speed = self.peak_acceleration = 0.0
         """As shares of the limits."""
         self.tripped = ""
@@ -80,7 +81,10 @@ class SimulatedArm:
         times = np.array([nanoseconds(point.time_from_start) for point in message.points]) / 1e9
         since = (self.now - self._origin) / 1e9
         if since < times[0] or len(times) == 1:
-            present = np.array([self.position, np.zeros(7), np.zeros(7)])[None, :given]
+            velocity = self.velocity * self.knows_velocity
+            # The filter's input is that far ahead of its output.
+            position = self._command if self.knows_velocity else self.position
+            present = np.array([position, velocity, np.zeros(7)])[None, :given]
             times, states = (
                 np.append(min(since, times[0] - 1e-9), times),
                 np.vstack([present, states]),

@@ -64,7 +64,7 @@ class SimulatedBase:
         self.delivered: list[OdometrySample] = []
         """What came out of the link in the last `advance`."""
         self.delivered_scans: list[Scan] = []
-        self._scanned = -math.inf
+        self._scanned = -math.inf, self.pose
         self._reading: Reading | None = None
         self._reckoned = self.pose
         delay, jitter = settings.link_delay, settings.link_jitter
@@ -96,9 +96,11 @@ class SimulatedBase:
 
     def _sense(self, world: World, before: Pose, seconds: float) -> None:
         self.pose = world.advance(self.time, seconds, before, self.pose)
-        if self.time - self._scanned >= _SCAN_PERIOD - _SUBSTEP:
-            self._scanned = self.time
-            self._scans.send(self.time, world.scan(self.time, self.pose))
+        then, earlier = self._scanned
+        if (sweep := self.time - then) >= _SCAN_PERIOD - _SUBSTEP:
+            self._scanned = self.time, self.pose
+            sweep, earlier = (sweep, earlier) if sweep < 3 * _SCAN_PERIOD else (0.0, self.pose)
+            self._scans.send(self.time, world.scan(self.time, self.pose, earlier, sweep))
         arrivals = self._scans.arrivals(self.time)
         self.delivered_scans = [scan._replace(arrived=self.time) for scan in arrivals]
 
@@ -113,8 +115,8 @@ class SimulatedBase:
 
     @property
     def reading(self) -> Reading:
-        """The latest estimate to have come through the link. Before any has, the present one."""
-        return self._reading or Reading(self.estimate, self.time, self.time)
+        """The latest estimate to come through the link. Before, the present one, unstamped."""
+        return self._reading or Reading(self.estimate, 0.0, self.time)
 
     def _move(self, seconds: float) -> None:
         limits = self._settings

@@ -1,15 +1,19 @@
 """Sightings as a real tracker sends them: noisy, late, and not all of them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from irg_planner.model import Target
+from irg_planner.model import InputError, Target
 from irg_planner.ros.settings import settings_from_mapping
-from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
+from irg_tracker.mission.forecast import Forecast, Sighting
+from irg_tracker.mission.intake import SightingIntake
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.simulation.disturbances import Disturbance, Message, Tap
+from irg_tracker.simulation.nonsense import Nonsense
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,8 @@ class SimulatedPerception:
     ) -> None:
         self._targets, self._camera, self._next = targets, camera, since
         self._spans = [(-np.inf, np.inf) if t.track.is_static else t.track.span for t in targets]
-        self._random = np.random.default_rng(seed)
+        self._random, self._nonsense = np.random.default_rng(seed), Nonsense(seed)
+        self._is_spatial = any(target.track.orientations is not None for target in targets)
 
     def frames(self, now: float) -> Iterator[list[Sighting]]:
         """The sightings that have arrived since the last call, one list for each stamp."""
@@ -48,19 +53,42 @@ class SimulatedPerception:
         camera, track = self._camera, target.track
         if (name := camera.label(target.id, time)) is None or self._random.random() < camera.loss:
             return None
-        position = track.position(time) + self._random.normal(0.0, camera.noise, 2)
+        position = track.position(time) + self._random.normal(
+            0.0, camera.noise, 2 + self._is_spatial
+        )
+        turn = tuple(track.orientation(time).tolist()) if self._is_spatial else None
         opens, closes = target.window or (-np.inf, np.inf)
         terms = target.radius, opens, closes, target.priority, target.dwell, target.prize
-        return Sighting(name, time, tuple(position.tolist()), None, *terms, 0.0, target.keep_clear)
+        return Sighting(name, time, tuple(position.tolist()), turn, *terms, 0.0, target.keep_clear)
 
-    def feed(self, parameters: Mapping[str, Any]) -> Callable[[float], Mapping[str, Forecast]]:
-        """What the mission node would make of these sightings, for a `SimulatedMission`."""
-        predictor = Predictor(settings_from_mapping(MissionSettings, parameters))
+    def feed(
+        self,
+        parameters: Mapping[str, Any],
+        disturbances: Sequence[Disturbance] = (),
+        robot_offset: Callable[[], float] = lambda: 0.0,
+    ) -> Callable[[float], Mapping[str, Forecast]]:
+        """What the mission node would make of these sightings, for a simulated mission."""
+        intake = SightingIntake(
+            settings_from_mapping(MissionSettings, parameters), self._is_spatial
+        )
+        tap = Tap("sightings", disturbances, self._nonsense.sightings)
+
+        def take(arrival: float, frames: list[Message]) -> None:
+            for stamp, sightings in tap.passed(arrival, frames):
+                with suppress(InputError):
+                    dated = intake.dated("", _stamped(sightings, stamp), arrival)
+                    intake.see(intake.usable(dated, lambda _: None))
 
         def forecasts(now: float) -> dict[str, Forecast]:
-            for sightings in self.frames(now):
-                predictor.see_all(sightings)
-            predictor.forget_unseen(now)
-            return {name: predictor.forecast(name) for name in predictor.targets()}
+            intake.robot_offset = robot_offset()
+            for frame in filter(None, self.frames(now)):
+                take(frame[0].time + self._camera.latency, [Message(frame[0].time, frame)])
+            take(now, [])
+            return intake.forecasts(now, lambda _: None)
 
         return forecasts
+
+
+def _stamped(sightings: list[Sighting], stamp: float) -> list[Sighting]:
+    """Windows stay as they are: they come from whoever plans the work, and not from the camera."""
+    return [seen if seen.time == stamp else replace(seen, time=stamp) for seen in sightings]

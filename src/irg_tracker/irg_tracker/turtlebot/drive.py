@@ -42,7 +42,7 @@ class Drive:
         self.max_speed = self.controller.max_speed = settings.speed_for(stamped.scenario.agent)
         self.patience = patience
         self.outcomes: list[Outcome] = []
-        self.phase, self.next_target = "waiting", ""
+        self.phase, self.next_target, self.reason = "waiting", "", ""
         self.delay = self.executed_cost = 0.0
         self.finished = False
         self._epoch = stamped.start_time

@@ -98,8 +98,8 @@ class Evidence:
         reason = f"{opening}{outcome.position_error:.2f} m from its centre"
         if outcome.status == Status.UNCONFIRMED:
             reason += (
-                " by its own estimate, but drift or a gap in its pose leaves a tolerance of only "
-                f"{outcome.position_tolerance:.2f} m"
+                " by its own estimate, but drift, a jump or a gap in its pose leaves a tolerance "
+                f"of only {outcome.position_tolerance:.2f} m"
             )
         return dataclasses.replace(outcome, reason=reason)
 

@@ -8,9 +8,11 @@ from irg_tracker.turtlebot.drift import OdometryDrift
 from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, clamped
 from irg_tracker.turtlebot.lidar.lookout import Lookout
+from irg_tracker.turtlebot.monitor import CollisionMonitor
 from irg_tracker.turtlebot.prediction import PosePredictor, Reading, TimedPose
-from irg_tracker.turtlebot.progress import ProgressWatch, SpeedWatch
+from irg_tracker.turtlebot.progress import HoldWatch, ProgressWatch, SpeedWatch, no_progress
 from irg_tracker.turtlebot.settings import DriveSettings
+from irg_tracker.turtlebot.steering import Steering
 
 _MOVING = 0.02  # m/s
 _LONGEST_STEP = 0.1
@@ -20,7 +22,7 @@ _DISPLACED = 0.5  # metres, beyond the localisation's error
 
 
 class Pilot:
-    """A `pose` is the latest `Reading` from the link, or a bare `Pose` that holds now.
+    """A `pose` is the latest `Reading`, a bare `Pose` that holds now, or None for no news.
 
     `wheel_mismatch` is for poses from dead reckoning, and makes their doubt grow with distance.
     """
@@ -29,36 +31,50 @@ class Pilot:
         self.velocity = STILL
         self.speed_limit = math.inf
         """A limit on the forward speed, which may change at any time."""
-        self.is_overridden = False
-        """Whether a collision monitor is slowing the base down, which is no lack of progress."""
-        gains = settings.controller
-        self.predictor = PosePredictor(gains.acceleration, gains.latency)
-        self.lookout = Lookout(settings)
+        self.pose_origin = ""
+        """Where the poses come from, for messages."""
+        self.monitor = CollisionMonitor()
+        gains, error = settings.controller, settings.shrink.localisation_error
+        self.predictor = PosePredictor(gains.acceleration, gains.latency, error)
+        self.lookout = Lookout(settings, self.predictor)
         """Give it the lidar's scans."""
         self._settings = settings
         self._own_steering = STEERINGS[settings.agent.type]
         self._drift = OdometryDrift(wheel_mismatch)
         self._progress = ProgressWatch(settings.progress_timeout)
         self._speed = SpeedWatch(settings.agent.max_speed)
+        self._hold = HoldWatch(settings)
+        self._jumped_before: complex | None = None
+        """The sum of the pose's jumps when the robot set off."""
+        self._shown_at = -math.inf
+        """When the pose last showed what had been commanded, or the robot set off."""
         self._stepped: float | None = None
         self._blind_at: Pose | None = None
+        self._blind_since = math.inf
 
     @property
     def position_doubt(self) -> float:
         """How far the true position may be from the measured one."""
-        return max(self._settings.shrink.localisation_error, self._drift.error)
+        return max(self._settings.shrink.localisation_error, self._drift.error) + self._slip
 
-    def observe(self, now: float, pose: Pose | Reading) -> Reading:
+    @property
+    def _slip(self) -> float:
+        """Nothing tells on which side of a jump the pose was right."""
+        before = self._jumped_before
+        return 0.0 if before is None else abs(self.predictor.plausibility.jumped - before)
+
+    def observe(self, now: float, pose: Pose | Reading | None) -> None:
         """Take the latest pose. Call this between tours too, since they share its drift."""
-        reading = pose if isinstance(pose, Reading) else Reading(pose, now, now)
-        self.predictor.observe(reading)
-        self._drift.update(self.predictor.measured)
-        return reading
+        self.predictor.is_overridden = self.monitor.is_acting
+        if pose is not None:
+            self.predictor.observe(pose if isinstance(pose, Reading) else Reading(pose, now, now))
+        if self.predictor.has_pose:
+            self._drift.update(self.predictor.measured)
 
     def look_around(self, now: float) -> None:
         """Call this between tours, so that what stands and what moves is known when one begins."""
         if not self._is_lost(now):
-            self.lookout.update(now, self.predictor, None)
+            self.lookout.update(now, None)
 
     def configuration(self, pose: Pose) -> tuple[float, ...]:
         """The pose as the agent that missions plan for has it."""
@@ -69,14 +85,27 @@ class Pilot:
         return self._is_lost(now) or self.lookout.is_stale(now)
 
     def _is_lost(self, now: float) -> bool:
-        reading = self.predictor.reading
-        return reading is None or abs(now - reading.arrived) > self._settings.pose_timeout
+        return self.predictor.age(now) > self._settings.pose_timeout
+
+    def require_sight(self, now: float) -> None:
+        """Raise a `Fault` that says why the robot is blind, if it is."""
+        if self.is_blind(now):
+            raise self._blindness(now)
+
+    def _blindness(self, now: float) -> Fault:
+        if not self._is_lost(now):
+            return self.lookout.intake.fault(now)
+        predictor, origin = self.predictor, self.pose_origin and f" from {self.pose_origin}"
+        since = f" for {predictor.age(now):.1f} s" if predictor.has_pose else ""
+        cause = predictor.complaint(now, self._settings.pose_timeout)
+        message = f"no usable pose has arrived{origin}{since}" + (cause and f": {cause}")
+        return Fault("STALE_STATE" if predictor.has_pose else "NOT_READY", message)
 
     def prepare(
         self,
         stamped: StampedTour,
         now: float,
-        pose: Pose | Reading,
+        pose: Pose | Reading | None,
         after: Drive | None = None,
         patience: float = 0.0,
     ) -> Drive:
@@ -88,53 +117,85 @@ class Pilot:
         return Drive(stamped, waypoints, self._settings, patience)
 
     def step(
-        self, drive: Drive, now: float, pose: Pose | Reading, successor: Drive | None = None
+        self, drive: Drive, now: float, pose: Pose | Reading | None, successor: Drive | None = None
     ) -> Velocity:
         """The command for now. Raises `Fault` if the earlier ones had no effect.
 
         `successor` is the tour that awaits its handover.
         """
-        reading = self.observe(now, pose)
+        if self._jumped_before is None:
+            self._jumped_before = self.predictor.plausibility.jumped
+        self.observe(now, pose)
         ahead, measured = self.predictor.predict(now), self.predictor.measured
         leading = drive.leading(successor, ahead.time)
         leading.controller.max_speed = min(leading.max_speed, self.speed_limit)
+        self._look(now, leading.steering)
         if self.is_blind(now):
-            return self._wait_for_pose(drive, now, reading, ahead)
+            return self._wait_for_sight(drive, now, ahead)
         self._require_in_place(ahead.pose)
-        if self.is_overridden:
-            self._progress.reset()
-            self._speed.interrupt()
-        self._progress.check(now, measured.pose, self.velocity)
-        self._speed.check(measured, self.velocity, self.predictor.lag)
+        self._require_progress(now)
         seconds = _PREDICTION_STEP if self._stepped is None else now - self._stepped
-        moving = self.velocity.linear > _MOVING
+        seconds, moving = min(seconds, _LONGEST_STEP), self.velocity.linear > _MOVING
         steering, doubt = leading.steering, self.position_doubt
-        self.lookout.update(now, self.predictor, steering)
-        steering.clear_speed = self.lookout.clearway.top_speed(self._settings)
-        steering.shift = self.lookout.clearway.shift
         wanted = drive.step(now, measured.pose, moving, ahead, measured.time, doubt, steering)
         steering.require_way_back(ahead)
-        if steering.phase == "blocked":
-            self.lookout.note_hold(ahead.pose.place, min(seconds, _LONGEST_STEP))
-        self.velocity = self._limited(self.velocity, wanted, min(seconds, _LONGEST_STEP))
+        self._note_hold(drive, now, seconds, steering.phase == "blocked", wanted)
+        self.velocity = self._limited(self.velocity, wanted, seconds)
         self.predictor.commanded(now, self.velocity)
+        if not self.monitor.is_acting:
+            self.lookout.intake.stir(self.velocity.wheel_speed * seconds)
         self._stepped = now
         drive.finished = drive.is_complete and self.velocity == STILL
         return self.velocity
 
-    def _wait_for_pose(self, drive: Drive, now: float, last: Reading, ahead: TimedPose) -> Velocity:
-        self.stop(now)
-        self._blind_at = ahead.pose
+    def _look(self, now: float, steering: Steering) -> None:
+        if not self._is_lost(now):
+            self.lookout.update(now, steering)
+        steering.clear_speed = self.lookout.clearway.top_speed(self._settings)
+        steering.shift = self.lookout.clearway.shift
+
+    def _require_progress(self, now: float) -> None:
+        if self.monitor.is_acting:
+            self._progress.reset()
+            self._speed.interrupt()
+        measured, unseen = self.predictor.measured, self.predictor.plausibility.unseen
+        self._progress.check(now, measured.pose, self.velocity)
+        self._speed.check(measured, self.velocity, self.predictor.lag)
+        # The lidar's guard may end the commands before they add up to a clear lack of progress.
+        if not unseen or self._stepped is None or self.velocity.linear:
+            self._shown_at = now
+        elif self._is_held_by_doubt and now - self._shown_at > self._settings.progress_timeout:
+            raise no_progress(f"drive {unseen:.2f} m", self._settings.progress_timeout)
+
+    @property
+    def _is_held_by_doubt(self) -> bool:
+        clearway, unseen = self.lookout.clearway, self.predictor.plausibility.unseen
+        return clearway.top_speed(self._settings) == 0 < clearway.top_speed(self._settings, -unseen)
+
+    def _note_hold(
+        self, drive: Drive, now: float, seconds: float, is_blocked: bool, wanted: Velocity
+    ) -> None:
+        pose, cause = self.predictor.latest.pose, "something in its way" if is_blocked else ""
+        if wanted != STILL and self.monitor.holds(now, pose):
+            drive.phase, cause = "blocked", self.monitor.cause
+        drive.reason = cause and f"the robot is held by {cause}"
+        if cause:
+            self._hold.note(pose.place, seconds, cause)
+
+    def _wait_for_sight(self, drive: Drive, now: float, ahead: TimedPose) -> Velocity:
+        stopped_at, fault = self._blind_at or ahead.pose, self._blindness(now)
+        self._stand(now)
+        self._blind_at = stopped_at
+        self._blind_since = min(self._blind_since, now)
         drive.phase, drive.delay = "blind", drive.steering.delay(now, ahead)
-        if abs(now - last.arrived) > self._settings.pose_timeout + drive.patience:
-            raise _no_pose(now, last)
-        if self.lookout.is_stale(now, drive.patience):
-            raise self.lookout.no_scan(now)
+        drive.reason = str(fault)
+        if now - self._blind_since >= drive.patience:
+            raise fault
         return STILL
 
     def _require_in_place(self, pose: Pose) -> None:
         """A base that has restarted counts from a new origin, and must not drive on."""
-        stopped, self._blind_at = self._blind_at or pose, None
+        stopped, self._blind_at, self._blind_since = self._blind_at or pose, None, math.inf
         jump = pose.distance_to(stopped.x, stopped.y)
         if jump > _DISPLACED + 2 * self._settings.shrink.localisation_error:
             raise Fault(
@@ -145,13 +206,19 @@ class Pilot:
 
     def stop(self, now: float | None = None) -> None:
         """A zero command is sent at `now`, or else at about the last step."""
-        if (time := self._stepped if now is None else now) is not None:
-            self.predictor.commanded(time, STILL)
-        self.velocity, self._stepped, self._blind_at = STILL, None, None
+        self._stand(self._stepped if now is None else now)
+        self._blind_at, self._blind_since, self._jumped_before = None, math.inf, None
+
+    def _stand(self, now: float | None) -> None:
+        if now is not None:
+            self.predictor.commanded(now, STILL)
+        self.velocity, self._stepped = STILL, None
         self._progress.reset()
         self._speed.interrupt()
 
-    def predict(self, drive: Drive | None, now: float, pose: Pose | Reading, until: float) -> Pose:
+    def predict(
+        self, drive: Drive | None, now: float, pose: Pose | Reading | None, until: float
+    ) -> Pose:
         """Where the robot is when a tour that is stamped `until` begins, up to a minute ahead.
 
         A trajectory begins at that very time. The paper's controller sends its first command then.
@@ -159,14 +226,13 @@ class Pilot:
         return self.predict_motion(drive, now, pose, until)[0]
 
     def predict_motion(
-        self, drive: Drive | None, now: float, pose: Pose | Reading, until: float
+        self, drive: Drive | None, now: float, pose: Pose | Reading | None, until: float
     ) -> tuple[Pose, Velocity]:
         """The same, with its velocity. Raises `Fault` if the pose or the scan is too old."""
-        reading = self.observe(now, pose)
-        if self.is_blind(now):
-            raise _no_pose(now, reading) if self._is_lost(now) else self.lookout.no_scan(now)
+        self.observe(now, pose)
+        self.require_sight(now)
         ahead = self.predictor.predict(now)
-        if drive is None:
+        if drive is None or (self.monitor.is_acting and drive.phase == "blocked"):
             return ahead.pose, STILL
         steering, velocity, step = drive.steering.copy(), self.velocity, _PREDICTION_STEP
         seconds, driven = until - (ahead.time if self._own_steering.is_timed else now), 0.0
@@ -190,12 +256,13 @@ class Pilot:
                 f"m, more than shrink.localisation_error ({allowed:g} m), so visits may be missed "
                 "or unconfirmed. Localise the robot, and set pose_source to tf or mocap"
             )
+        if self._slip:
+            found.append(
+                f"the pose has jumped by {self._slip:.2f} m, which shrink.localisation_error "
+                f"({allowed:g} m) cannot explain, so visits may be unconfirmed"
+            )
         return found
 
     def _limited(self, velocity: Velocity, wanted: Velocity, seconds: float) -> Velocity:
         change = self._settings.controller.acceleration * max(seconds, 0.0)
         return velocity.towards(wanted.within(self._settings.agent.max_speed), change)
-
-
-def _no_pose(now: float, last: Reading) -> Fault:
-    return Fault("STALE_STATE", f"no usable pose has arrived for {abs(now - last.arrived):.1f} s")

@@ -4,16 +4,15 @@ This is a Smith predictor. It knows nothing of tours, so any controller can stee
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
+from irg_tracker.sensing import CLOCK_SLACK, Feed
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.lag import LONGEST_LAG, CommandLog, LagEstimator
+from irg_tracker.turtlebot.plausibility import Plausibility
 
-_TRANSIT_MEMORY = 5.0  # seconds in which the quickest pose is looked for
-_CLOCK_STEP = 3.0  # seconds; a pose that seems this much slower has had its clock set
-_CLOCK_SLACK = 0.1  # seconds by which two clocks may differ and still count as one
 _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.09, 0.5  # seconds
+_OTHER_LINK = 0.25  # seconds; after such a change of the transit, the lag is learnt anew
 
 
 class Reading(NamedTuple):
@@ -32,18 +31,23 @@ class TimedPose(NamedTuple):
 
 
 class PosePredictor:
-    """Give it every pose and every command. `prior_lag` stands until the robot has moved."""
+    """Give it every pose and every command. `prior_lag` stands until the robot has moved.
 
-    def __init__(self, acceleration: float, prior_lag: float) -> None:
-        self.reading: Reading | None = None
-        self._log = CommandLog(acceleration)
+    `error` is how far from the truth a pose may be.
+    """
+
+    def __init__(self, acceleration: float, prior_lag: float, error: float = math.inf) -> None:
+        self.feed, self.plausibility = Feed(), Plausibility(error)
+        self.is_overridden = False
+        """Whether something else is changing the commands, so that they explain nothing."""
+        self._log, self._prior_lag = CommandLog(acceleration), prior_lag
         self._estimator = LagEstimator(prior_lag)
-        self._transits: deque[tuple[float, float]] = deque()
-        """Arrivals, with their times in transit: each is the least from then on."""
+        self._reading: Reading | None = None
         self._latest: TimedPose | None = None
-        """The latest pose, and when it would have arrived with no jitter."""
+        """The latest pose that is believed, and when it was due."""
         self._stride_start: TimedPose | None = None
         self._measured_at = -math.inf
+        self._doubted = ""
 
     @property
     def lag(self) -> float:
@@ -51,44 +55,69 @@ class PosePredictor:
         return self._estimator.lag
 
     @property
-    def _pose_delay(self) -> float:
+    def delay(self) -> float:
         """The pose's share of the lag. Stamps tell it only if they come from a clock like ours."""
-        transit = self._transits[0][1]
-        is_one_clock = 0 <= transit <= self.lag + _CLOCK_SLACK
-        return min(transit, self.lag) if is_one_clock else self.lag / 2
+        by_our_clock = self.feed.delays([0.0], self.lag + CLOCK_SLACK)
+        return min(by_our_clock[0], self.lag) if by_our_clock else self.lag / 2
+
+    @property
+    def clock_offset(self) -> float:
+        """What must be added to a time on the robot's clock to have ours."""
+        offset = self.feed.transit - self.delay if self.feed.is_stamped else 0.0
+        return offset if abs(offset) > CLOCK_SLACK else 0.0
+
+    @property
+    def has_pose(self) -> bool:
+        return self._latest is not None
+
+    def age(self, now: float) -> float:
+        """How long ago the latest pose that is believed was due."""
+        return math.inf if self._latest is None else abs(now - self._latest.time)
+
+    def complaint(self, now: float, timeout: float) -> str:
+        """What is wrong with the poses that do arrive."""
+        return self._doubted or self.feed.complaint(now, timeout)
+
+    def refuse(self, trouble: str) -> None:
+        """A pose came that cannot be used."""
+        self._doubted = trouble
 
     def observe(self, reading: Reading) -> None:
         """Take the latest pose. It does no harm to give the same one again."""
-        last = self.reading
+        last, self._reading, transit = self._reading, reading, self.feed.transit
         if reading == last:
+            return
+        if not all(map(math.isfinite, reading.pose)):
+            self.refuse("the pose is not finite")
             return
         if last is not None and reading.arrived < last.arrived:
             self._measured_at = -math.inf  # A simulator's clock has started again.
-        if last is not None and (reading.stamp <= last.stamp or reading.arrived < last.arrived):
-            self._transits.clear()
-        self.reading, self._latest = reading, TimedPose(self._steadied(reading), reading.pose)
+        self._doubted = ""
+        if not self.feed.take(reading.stamp, reading.arrived):
+            return
+        if self._latest and _OTHER_LINK < abs(change := self.feed.transit - transit) < LONGEST_LAG:
+            self._estimator = LagEstimator(max(self.lag + change, self._prior_lag))
         self._log.extend(reading.arrived)
-        self._learn(self._latest)
-        self._measured_at = max(self._measured_at, self._latest.time - self._pose_delay)
+        if self.plausibility.believes(reading.pose, self.feed.due - self.lag, self.is_overridden):
+            self._believe(TimedPose(self.feed.due, reading.pose))
+        else:
+            self.refuse("the pose jumps about")
 
-    def _steadied(self, reading: Reading) -> float:
-        transits, transit = self._transits, reading.arrived - reading.stamp
-        if -_CLOCK_SLACK < transit < 0:  # A simulator's pose can overtake its clock.
-            transit = 0.0
-        if transits and transit > transits[0][1] + _CLOCK_STEP:
-            transits.clear()
-        while transits and transits[-1][1] >= transit:
-            transits.pop()
-        transits.append((reading.arrived, transit))
-        while transits[0][0] < reading.arrived - _TRANSIT_MEMORY:
-            transits.popleft()
-        return reading.stamp + transits[0][1]
+    def _believe(self, new: TimedPose) -> None:
+        self._latest = new
+        self._learn(new)
+        if not self.plausibility.unseen:
+            self._measured_at = max(self._measured_at, new.time - self.delay)
 
     def _learn(self, new: TimedPose) -> None:
         old = self._stride_start
         if old is not None and 0 <= new.time - old.time < _SHORTEST_STRIDE:
             return
-        if old is not None and 0 < new.time - old.time <= _LONGEST_STRIDE:
+        if (
+            old is not None
+            and 0 < new.time - old.time <= _LONGEST_STRIDE
+            and not self.is_overridden
+        ):
             self._estimator.compare(self._log, *old, *new)
         self._stride_start = new
         self._log.forget(new.time - LONGEST_LAG)
@@ -96,16 +125,25 @@ class PosePredictor:
     def commanded(self, now: float, velocity: Velocity) -> None:
         """Note a command that is sent at `now`."""
         self._log.record(now, velocity)
+        self.plausibility.commanded(now, velocity)
+
+    @property
+    def latest(self) -> TimedPose:
+        """The latest pose, and when it was due. It held `delay` before that."""
+        assert self._latest is not None, "no pose has been observed"
+        return self._latest
 
     @property
     def measured(self) -> TimedPose:
-        """The latest pose, and when the robot was there. Evidence comes from this alone."""
-        assert self._latest is not None, "no pose has been observed"
-        return TimedPose(self._measured_at, self._latest.pose)
+        """The latest pose, and when the robot was known to be there.
+
+        Evidence comes from this alone. The time stands still while the pose does not follow the commands.
+        """
+        return TimedPose(self._measured_at, self.latest.pose)
 
     def predict(self, now: float) -> TimedPose:
         """When a command that is sent at `now` will begin to act, and the pose by then."""
         assert self._latest is not None, "no pose has been observed"
         self._log.extend(now)
         pose = self._log.moved(self._latest.pose, self._latest.time - self.lag)
-        return TimedPose(now + self.lag - self._pose_delay, pose)
+        return TimedPose(now + self.lag - self.delay, pose)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.kinematics import Pose, Velocity, wrapped
 from irg_tracker.turtlebot.prediction import TimedPose
+from irg_tracker.turtlebot.settings import DriveSettings
 
 _LEAST_DISTANCE = 0.15
 _LEAST_TURN = 0.35
@@ -14,6 +15,8 @@ _LEAST_SHARE = 0.3
 _NEARLY_FULL_SPEED = 0.9
 _TOO_SLOW = 0.8  # of the commanded speed; a wandering estimate accounts for less
 _SPEED_EVIDENCE, _SPEED_MEMORY = 1.5, 5.0  # metres
+_GOT_ON = 0.3  # metres
+_LONGEST_GAP = 0.5  # seconds without a command, after which the base has stopped by itself
 
 
 class _Totals(NamedTuple):
@@ -36,6 +39,8 @@ class ProgressWatch:
 
     def check(self, now: float, pose: Pose, commanded: Velocity) -> None:
         """`commanded` has been in force since the last call. Raises `Fault`."""
+        if self._history and now - self._history[-1].time > _LONGEST_GAP:
+            self.reset()
         last = self._history[-1] if self._history else _Totals(now, pose, 0.0, 0.0, 0.0)
         seconds = now - last.time
         new = _Totals(
@@ -62,11 +67,16 @@ class ProgressWatch:
             done = driven / _LEAST_DISTANCE + abs(turned) / _LEAST_TURN
             if told < 1 or done >= _LEAST_SHARE * told:
                 return
-        raise Fault(
-            "NO_PROGRESS",
-            f"the robot was told to drive {distance:.2f} m and turn {abs(turn):.2f} rad, but has "
-            f"hardly moved in {self._window:g} s. Is it stuck, or held by a reflex?",
-        )
+        raise no_progress(f"drive {distance:.2f} m and turn {abs(turn):.2f} rad", self._window)
+
+
+def no_progress(order: str, seconds: float) -> Fault:
+    """The fault for a robot that was told to do this so long ago."""
+    return Fault(
+        "NO_PROGRESS",
+        f"the robot was told to {order}, but by its pose has hardly moved in {seconds:g} s. Is it "
+        "stuck, or held by a reflex? Is the pose frozen, or very late?",
+    )
 
 
 class SpeedWatch:
@@ -103,3 +113,25 @@ class SpeedWatch:
             f"{self._told / self._seconds:.2f}, so visits will be late. Lower agent.max_speed, or "
             "set the base's safety_override"
         ]
+
+
+class HoldWatch:
+    """Limits how long a robot may be kept in one place, however often its tour changes."""
+
+    def __init__(self, settings: DriveSettings) -> None:
+        self._got_on = _GOT_ON + settings.shrink.localisation_error
+        self._patience = settings.scan.patience
+        self._place, self._seconds = 0j, 0.0
+
+    def note(self, place: complex, seconds: float, cause: str) -> None:
+        """The robot has stood here, though it should drive. Raises `Fault` if that goes on."""
+        if abs(place - self._place) > self._got_on:
+            self._place, self._seconds = place, 0.0
+        self._seconds += seconds
+        if self._seconds > self._patience:
+            self._seconds = 0.0
+            raise Fault(
+                "BLOCKED",
+                f"{cause} has kept the robot at ({place.real:.2f}, {place.imag:.2f}) for "
+                f"scan.patience ({self._patience:g} s)",
+            )

@@ -1,10 +1,11 @@
 """Turns a tour into waypoints, or refuses it because this robot cannot meet it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
-from irg_planner.model import Target
+from irg_planner.model import Target, Visit
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.controller import Waypoint, turn_time
 from irg_tracker.turtlebot.escort import Escort
@@ -25,7 +26,7 @@ def waypoints_of(
 ) -> list[Waypoint]:
     """The tour's start comes first, if there is time to go there. Raises `Fault`.
 
-    A visit with a dwell is followed by its departure, which has no target.
+    A leg's bends have no target. Nor has the departure that follows a visit with a dwell.
     """
     speed = settings.speed_for(stamped.scenario.agent)
     settings = replace(settings, agent=replace(settings.agent, max_speed=speed))
@@ -52,15 +53,26 @@ def _stops_of(stamped: StampedTour, settings: DriveSettings) -> list[Waypoint]:
         x, y = visit.configuration
         goal = Waypoint(x, y, epoch + visit.time, epoch + closes, visit.target)
         require_inside(goal, settings)
-        if visit.waypoints:
-            raise refusal(goal, "its leg goes round an obstacle, which takes a diff_drive tour")
-        if stops:
-            length, seconds = math.dist(stops[-1][:2], goal[:2]), goal.time - stops[-1].time
-            _require_time(goal, length, seconds, settings.agent.rotation_time, settings)
-        stops.append(goal)
+        bends = _bends(visit, stops[-1][:2] if stops else stamped.scenario.agent.start, epoch)
+        for point in (*bends, goal):
+            if stops:
+                length, seconds = math.dist(stops[-1][:2], point[:2]), point.time - stops[-1].time
+                blamed = point._replace(target=goal.target)
+                _require_time(blamed, length, seconds, settings.agent.rotation_time, settings)
+            stops.append(point)
         if target is not None and target.dwell:
             stops.append(_departure(goal, Escort(target, visit, epoch, settings), settings))
     return stops
+
+
+def _bends(visit: Visit, origin: Sequence[float], epoch: float) -> list[Waypoint]:
+    """Where a leg goes round an obstacle. The robot stops and turns at each, however late."""
+    bends, last = [], origin
+    for time, *place in visit.waypoints or ():
+        if math.dist(last, place) > _ROUNDING:
+            bends.append(Waypoint(place[0], place[1], epoch + time, math.inf))
+        last = place
+    return bends
 
 
 def _departure(arrival: Waypoint, escort: Escort, settings: DriveSettings) -> Waypoint:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from irg_planner.model import Agent, InputError
 from irg_planner.ros.settings import setting
@@ -10,11 +9,6 @@ from irg_planner.ros.shrink import Shrink
 
 _LEAST_TOLERANCE = 0.02
 AGENT_TYPES = ("point", "diff_drive")
-
-
-def pose_timeout_setting() -> Any:
-    """One parameter, which both the pilot and the source of its poses read."""
-    return setting(0.5, "The robot stops when its pose is this old (s).", 0.05, 10)
 
 
 @dataclass(frozen=True)
@@ -48,6 +42,10 @@ class ScanSettings:
     mount: tuple[float, ...] = setting((), "The lidar on the base: x, y, yaw. Empty: from TF.")
     robot_radius: float = setting(0.175, "Of the robot, with its load (m).", 0.01, 2)
     stand_off: float = setting(0.15, "How far short of an obstacle it stops (m).", 0, 2)
+    overhang: float = setting(
+        0.17, "How far a thin thing may reach beyond what the lidar sees of it (m).", 0, 2
+    )
+    may_be_empty: bool = setting(False, "Trust a scan in which no beam comes back, as outdoors.")
     walking_speed: float = setting(1.5, "How fast a moving thing may come (m/s).", 0.1, 10)
     patience: float = setting(30.0, "How long a blocked robot waits (s).", 0.1, 86_400)
     memory: float = setting(120.0, "How long an unseen obstacle is kept (s).", 1, 86_400)
@@ -60,7 +58,7 @@ class DriveSettings:
     controller: Gains = Gains()
     bounds: tuple[float, ...] = setting((), "min x, min y, max x, max y of visits, or none.")
     progress_timeout: float = setting(2.0, "How long commands may have no effect (s).", 0.5, 60)
-    pose_timeout: float = pose_timeout_setting()
+    pose_timeout: float = setting(0.5, "The robot stops when its pose is this old (s).", 0.05, 10)
     scan: ScanSettings = ScanSettings()
 
     def speed_for(self, agent: Agent) -> float:

@@ -139,7 +139,9 @@ class DiffDriveMotion(Motion):
         if self.scenario.obstacle_key:
             times = profile.nearly_steady_times(_PATH_TOLERANCE / 2)
             times = times[times <= profile.times[ends[-1]]]
-            obstacles.check_obstacles(self.scenario, stops, times, profile.states(times)[0][:, :2])
+            run = braking_distance(self.wheels, self.start_speed)
+            places = profile.states(times)[0][:, :2]
+            obstacles.check_obstacles(self.scenario, stops, times, places, run)
         return np.diff(profile.distances[ends], prepend=0.0)
 
     def _check_limits(self, profile: Profile, owners: list[Visit]) -> None:

@@ -12,7 +12,7 @@ from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Ints, unsigned
 from irg_planner.model import Target
 
-BEGINS, ENDS, X, Y, VX, VY, RADIUS = range(7)
+BEGINS, ENDS, X, Y, VX, VY, RADIUS, MARGIN = range(8)
 _MOST_SLICES, _MOST_PIECES = 256, 500_000
 _PIECES_PER_SLICE = 6  # of one body; a finer track is smoothed, and its body grown to match
 _BERTH = 1.2  # of a body's radius, at which a detour passes it
@@ -28,7 +28,7 @@ class Bodies(NamedTuple):
     The last slice lasts for ever, and holds only static bodies.
     """
 
-    pieces: Floats  # [piece, column]; it is at X, Y when it BEGINS
+    pieces: Floats  # [piece, column]; it is at X, Y when it BEGINS; MARGIN is within its RADIUS
     first_piece: Ints  # [slice]
     begins: float
     step: float
@@ -41,7 +41,7 @@ def pack_bodies(targets: Sequence[Target]) -> Bodies:
     count = max(min(4 * len(spans), _MOST_SLICES, _MOST_PIECES // (len(solid) + 1)), 1)
     step = (ends - begins) * (1 + 1e-9) / count or 1.0
     edges = begins + step * np.arange(count + 1)
-    pieces = np.concatenate([np.zeros((0, RADIUS + 1)), *(_pieces(t, edges) for t in solid)])
+    pieces = np.concatenate([np.zeros((0, MARGIN + 1)), *(_pieces(t, edges) for t in solid)])
     slices = np.maximum(edges.searchsorted(pieces[:, BEGINS], side="right") - 1, 0)
     order = slices.argsort(kind="stable")
     first_piece = slices[order].searchsorted(np.arange(count + 2)).astype(np.int64)
@@ -49,10 +49,10 @@ def pack_bodies(targets: Sequence[Target]) -> Bodies:
 
 
 def _pieces(target: Target, edges: Floats) -> Floats:
-    track = target.track
+    track, margin = target.track, target.keep_clear - target.least_clear
     if track.is_static:
         times = np.r_[0.0, edges[1:], math.inf]
-        rest = np.tile([*track.positions[0], 0.0, 0.0, target.keep_clear], (len(edges), 1))
+        rest = np.tile([*track.positions[0], 0.0, 0.0, target.keep_clear, margin], (len(edges), 1))
         return np.column_stack([times[:-1], times[1:], rest])
     first, last = max(track.span[0], edges[0]), max(track.span[1], edges[0] + 1e-9)
     inner_edges = edges[(edges > first) & (edges < last)]
@@ -67,9 +67,8 @@ def _pieces(target: Target, edges: Floats) -> Floats:
     strays = np.linalg.norm(track.position(checks) - chords, axis=1)
     growth = 1.1 * np.maximum.reduceat(strays, checks.searchsorted(times[:-1]))
     velocities = np.diff(places, axis=0) / np.diff(times)[:, None]
-    return np.column_stack(
-        [times[:-1], times[1:], places[:-1], velocities, target.keep_clear + growth]
-    )
+    sizes = target.keep_clear + growth, np.full(len(growth), margin)
+    return np.column_stack([times[:-1], times[1:], places[:-1], velocities, *sizes])
 
 
 @inline
@@ -82,7 +81,10 @@ def _pieces_during(bodies: Bodies, begins: float, ends: float) -> tuple[int, int
 
 @inner
 def find_conflict(bodies: Bodies, start: Moment, end: Moment, slop: float) -> Conflict:
-    """A body that comes within `slop` of a steady motion, about the earliest; or NO_CONFLICT."""
+    """A body that comes within `slop` of a steady motion, about the earliest; or NO_CONFLICT.
+
+    A motion may go on within a body's margin, but never enter it. So only a tour's start is there.
+    """
     (begins, x, y), pieces = start, bodies.pieces
     inverse = 1 / (end[0] - begins) if end[0] > begins else 0.0
     vx, vy = (end[1] - x) * inverse, (end[2] - y) * inverse
@@ -97,6 +99,9 @@ def find_conflict(bodies: Bodies, start: Moment, end: Moment, slop: float) -> Co
         dx, dy = x + vx * (early - begins) - body_x, y + vy * (early - begins) - body_y
         ux, uy = vx - pieces[piece, VX], vy - pieces[piece, VY]
         squared, radius = ux * ux + uy * uy + 1e-300, pieces[piece, RADIUS] + slop
+        if pieces[piece, MARGIN] > 0 and norm(dx, dy) < radius:
+            is_within = norm(dx, dy) < pieces[piece, RADIUS]
+            radius -= pieces[piece, MARGIN] if is_within else slop
         nearest = -(dx * ux + dy * uy) / squared
         wait = min(max(nearest, 0.0), late - early)
         if (dx + ux * wait) ** 2 + (dy + uy * wait) ** 2 < radius * radius:

@@ -10,16 +10,22 @@ from irg_planner.agents.obstacles.free_space import free_cells
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import FloorMap, InvalidTour, Scenario, Target, Visit
 
+LEAVING_SHARE = 0.5  # of its first distance from a wall, that the way out from beside it keeps
 _TOLERANCE = 1e-3  # metres; it also covers the curves between two of the given places
-_DOORWAY = 6.0  # clearances, that a way out from beside a wall may be long
+_DOORWAY = 6.0  # clearances, that such a way may be long at the most
+_DETOUR = 1.25  # times the straight way out
 _CURVE_CHECKS = 256  # along a cubic track
 
 
 def check_obstacles(
-    scenario: Scenario, stops: Sequence[Visit], times: Floats, places: Floats
+    scenario: Scenario, stops: Sequence[Visit], times: Floats, places: Floats, run: float = 0.0
 ) -> None:
-    """Raise `InvalidTour` unless a motion that is steady between these places keeps clear."""
-    faults = [_wall_fault(scenario.map, scenario, times, places)] if scenario.map else []
+    """Raise `InvalidTour` unless a motion that is steady between these places keeps clear.
+
+    `run` is how far the agent goes from its start before it can be at rest.
+    """
+    has_end = scenario.final_configuration is not None
+    faults = [_wall_fault(scenario.map, times, places, run, has_end)] if scenario.map else []
     faults += [
         _body_fault(target, times, places) for target in scenario.targets if target.keep_clear
     ]
@@ -29,30 +35,51 @@ def check_obstacles(
 
 
 def _wall_fault(
-    floor: FloorMap, scenario: Scenario, times: Floats, places: Floats
+    floor: FloorMap, times: Floats, places: Floats, run: float, has_end: bool
 ) -> tuple[float, str] | None:
-    moves = np.flatnonzero(np.diff(places, axis=0).any(axis=1))
-    steps = shapely.linestrings(np.stack([places[moves], places[moves + 1]], axis=1))
     free = free_cells(floor.strict)
-    walls = free.boundary
-    shapely.prepare(walls)
-    strays = shapely.dwithin(walls, steps, max(floor.clearance - _TOLERANCE, 0.0))
-    if floor.may_leave_wall:
-        driven, reach = (
-            np.cumsum(shapely.length(steps)),
-            _DOORWAY * (floor.clearance + floor.resolution),
-        )
-        is_doorway = driven - shapely.length(steps) <= reach
-        if scenario.final_configuration is not None:
-            is_doorway |= driven >= driven[-1:] - reach
-        strays[is_doorway] = shapely.intersects(walls, steps[is_doorway])
     if not shapely.intersects_xy(free, *places[0]):
         return 0.0, "is not on a free cell of the map"
-    return (
-        (times[moves[strays.argmax()] + 1], "is within the map's clearance")
-        if strays.any()
-        else None
+    driven = np.r_[0.0, np.linalg.norm(np.diff(places, axis=0), axis=1).cumsum()]
+
+    def at(distances: Floats) -> Floats:
+        return np.column_stack([np.interp(distances, driven, axis) for axis in places.T])
+
+    out_length = in_length = 0.0
+    out_gap = in_gap = floor.clearance
+    if floor.may_leave_wall:
+        out_length, out_gap = _way_out(floor, free, at(np.array([0.0, run])))
+        if has_end:
+            in_length, in_gap = _way_out(floor, free, places[[-1, -1]])
+    is_out, is_in = out_length, driven[-1] - in_length
+    knots = np.union1d(driven, np.clip([is_out, is_in], 0.0, driven[-1]))
+    ends, middles = at(knots), (knots[:-1] + knots[1:]) / 2
+    least = np.minimum(
+        np.where(middles < is_out, out_gap, floor.clearance),
+        np.where(middles > is_in, in_gap, floor.clearance),
     )
+    steps, walls = shapely.linestrings(np.stack([ends[:-1], ends[1:]], axis=1)), free.boundary
+    shapely.prepare(walls)
+    strays = shapely.dwithin(walls, steps, np.maximum(least - _TOLERANCE, 0.0))
+    if not strays.any():
+        return None
+    return times[driven.searchsorted(knots[strays.argmax() + 1])], "is within the map's clearance"
+
+
+def _way_out(floor: FloorMap, free: shapely.Geometry, braking: Floats) -> tuple[float, float]:
+    """How far an agent that first brakes along this line may go before it keeps the clearance.
+
+    Also returns the distance from the walls that it keeps meanwhile.
+    """
+    run, rest = shapely.convex_hull(shapely.multipoints(braking)), shapely.Point(braking[-1])
+    if (gap := shapely.distance(free.boundary, run)) >= floor.clearance:
+        return 0.0, floor.clearance
+    # A planner's outline of the walls may be coarser than the map by a cell or two.
+    roomy, longest = floor.clearance + 2 * floor.resolution, _DOORWAY * floor.clearance
+    longest += _DOORWAY * floor.resolution
+    clear = shapely.intersection(free, rest.buffer(longest + roomy)).buffer(-roomy)
+    straight = np.fmin(_DETOUR * shapely.distance(clear, rest) + floor.resolution, longest)
+    return run.length + float(straight), LEAVING_SHARE * gap
 
 
 def _body_fault(target: Target, times: Floats, places: Floats) -> tuple[float, str] | None:
@@ -73,7 +100,7 @@ def _body_fault(target: Target, times: Floats, places: Floats) -> tuple[float, s
     steps = np.diff(apart, axis=0)
     shares = -(apart[:-1] * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-300)
     moments = np.r_[first, moments[:-1] + shares.clip(0, 1) * np.diff(moments)]
-    is_near = np.linalg.norm(offsets(moments), axis=1) < target.keep_clear - _TOLERANCE
+    is_near = np.linalg.norm(offsets(moments), axis=1) < target.least_clear - _TOLERANCE
     return (
         (moments[is_near.argmax()], f"is within keep_clear of {target.id!r}")
         if is_near.any()

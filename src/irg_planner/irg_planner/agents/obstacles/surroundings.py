@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from irg_planner.agents.obstacles.bodies import pack_bodies
+from irg_planner.agents.obstacles.checks import LEAVING_SHARE
 from irg_planner.agents.obstacles.free_space import free_cells, outline, shrunk
 from irg_planner.agents.obstacles.roadmap import build_room
 from irg_planner.agents.obstacles.room import STANDOFF, Room, open_floor
@@ -25,10 +26,17 @@ _ROUNDING = 1e-6
 class Surroundings:
     """`start` is where the agent can first be at rest.
 
-    One that `rounds_corners` gets ways with few corners, and a `margin` to cut them by.
+    One that `rounds_corners` gets ways with few corners, and a `margin` to cut them by. One that
+    `stops_at_corners` gets the fewest.
     """
 
-    def __init__(self, scenario: Scenario, start: Floats, rounds_corners: bool = False) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        start: Floats,
+        rounds_corners: bool = False,
+        stops_at_corners: bool = False,
+    ) -> None:
         self._scenario, self._part, floor = scenario, None, scenario.map
         self.margin = min(floor.resolution / 4, 0.01) if floor and rounds_corners else 0.0
         for target in scenario.targets:
@@ -38,24 +46,25 @@ class Surroundings:
                 if target.keep_clear
                 else 0
             )
-            if first <= 0 <= last and away < target.keep_clear - _ROUNDING:
+            if first <= 0 <= last and away < target.least_clear - _ROUNDING:
                 raise _impossible(
                     f"the start is within keep_clear of target {target.id!r}", target.id
                 )
-        room = open_floor() if floor is None else self._enter(floor, start, rounds_corners)
+        most_pieces = 2 if stops_at_corners else 4 if rounds_corners else 8
+        room = open_floor() if floor is None else self._enter(floor, start, most_pieces)
         keep_clear = np.array([target.keep_clear for target in scenario.targets], np.float64)
         self.obstacles = Obstacles(room, pack_bodies(scenario.targets), keep_clear)
         self.longest_way = float(room.distances.max(initial=0.0, where=room.distances < math.inf))
         """Between any two corners of the map."""
 
-    def _enter(self, floor: FloorMap, start: Floats, rounds_corners: bool) -> Room:
+    def _enter(self, floor: FloorMap, start: Floats, most_pieces: int) -> Room:
         areas, here = shapely.get_parts(free_cells(floor.strict)), shapely.Point(start)
         inside = np.flatnonzero(shapely.intersects(areas, here))
         if not len(inside):
             raise _impossible("the start is not on a free cell of the map")
         area, parts = (
             areas[inside[0]],
-            _parts(floor.strict, int(inside[0]), self.margin, rounds_corners),
+            _parts(floor.strict, int(inside[0]), self.margin, most_pieces),
         )
         if not parts:
             raise _impossible("no place around the start keeps the map's clearance")
@@ -84,7 +93,9 @@ class Surroundings:
             self._part, point.buffer(4 * (floor.clearance + floor.resolution))
         )
         doorway = shapely.shortest_line(point, around.buffer(-standoff))
-        least = 0.0 if floor.may_leave_wall else floor.clearance - 500 * _ROUNDING
+        least = floor.clearance - 500 * _ROUNDING
+        if floor.may_leave_wall:
+            least = LEAVING_SHARE * min(gap, floor.clearance)
         if doorway is None or shapely.distance(area.boundary, doorway) <= least:
             raise _impossible(f"every way from the {name} is too narrow for the map's clearance")
         return tuple(shapely.get_coordinates(doorway).ravel().tolist())
@@ -129,14 +140,13 @@ def _trail(target: Target) -> shapely.Geometry:
 
 
 @functools.lru_cache(maxsize=4)
-def _parts(
-    floor: FloorMap, index: int, margin: float, rounds_corners: bool
-) -> list[shapely.Geometry]:
+def _parts(floor: FloorMap, index: int, margin: float, most_pieces: int) -> list[shapely.Geometry]:
     """What the clearance leaves of one connected area of free cells."""
     area = shapely.get_geometry(free_cells(floor), index)
     # Half of an outline's points jut out, but rough walls hide most of theirs.
     is_plain = shapely.get_num_coordinates(area) < _FEW_CORNERS
-    for arc, slop in _DETAILS[0 if is_plain and not rounds_corners else 1 :]:
+    most_pieces = most_pieces if is_plain else min(most_pieces, 4)
+    for arc, slop in (detail for detail in _DETAILS if detail[0] <= most_pieces):
         parts = shrunk(area, floor, margin, arc, slop)
         corners = max((len(outline(part)[1]) for part in parts), default=0)
         if corners <= (_FEW_CORNERS if arc > 4 else MOST_CORNERS):

@@ -138,14 +138,18 @@ def _time_way(
     count: int,
     times: tuple[float, float],
     speed: float,
+    turn: float,
     waits_at: int,
     waypoints: Floats,
 ) -> int:
-    """Go at `speed`, and spend what time is left at one point. Returns how many waypoints."""
+    """Go at `speed`, with a `turn` before each line. Returns how many waypoints.
+
+    What time is left is spent at one point.
+    """
     time, rows = times[0], 0
     for index in range(count):
         if index:
-            time += (
+            time += turn + (
                 norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1]) / speed
             )
         for _ in range(2 if index == waits_at else 1):
@@ -181,15 +185,14 @@ def plan_leg(
         length = 0.0
         for index in range(1, count):
             length += norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1])
-        if length > limit * (arrives - leaves) + ROUNDING:
+        turn = agent.point.rotation_time if length > ROUNDING else 0.0
+        driving = arrives - leaves - (count - 1) * turn
+        if length > limit * driving + ROUNDING:
             break
-        steady, obstacle = (
-            length / (arrives - leaves) if length > ROUNDING else math.inf,
-            NO_CONFLICT,
-        )
+        steady, obstacle = length / driving if length > ROUNDING else math.inf, NO_CONFLICT
         for waits_at in (_STEADY, aside, count - 1):
             speed = steady if waits_at == _STEADY else max(limit, steady)
-            rows = _time_way(way, count, (leaves, arrives), speed, waits_at, waypoints)
+            rows = _time_way(way, count, (leaves, arrives), speed, turn, waits_at, waypoints)
             conflict = NO_CONFLICT
             for row in range(1, rows if len(obstacles.bodies.pieces) else 0):
                 start = (waypoints[row - 1, 0], waypoints[row - 1, 1], waypoints[row - 1, 2])
@@ -245,6 +248,11 @@ def _arrive(
     length = 0.0
     if earliest < latest or not has_bodies:
         length = find_route(obstacles.room, x, y, heads[head, X], heads[head, Y])[0]
+    if limits.rotation_time and ROUNDING < length < math.inf:
+        way = _new_way()
+        way[0, 0], way[0, 1] = x, y
+        points = trace_route(obstacles.room, way, 1, heads[head, X], heads[head, Y])
+        leaves += (points - 1) * limits.rotation_time if points else math.inf
     least = length / limits.max_speed
     ready = (leaves + least) * (1 + 4e-16) if length > ROUNDING else leaves
     time = max(

@@ -23,9 +23,9 @@ class RoutedPointMotion(PointMotion):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        if self.limits.rotation_time:
+        if self.limits.rotation_time and any(target.keep_clear for target in scenario.targets):
             raise InputError(
-                f"the point agent supports {scenario.obstacle_key} only with no rotation_time; "
+                "the point agent supports keep_clear only with no rotation_time; "
                 "use the diff_drive agent"
             )
 
@@ -35,7 +35,9 @@ class RoutedPointMotion(PointMotion):
 
     @cached_property
     def _surroundings(self) -> "obstacles.Surroundings":
-        return obstacles.Surroundings(self.scenario, self.start)
+        return obstacles.Surroundings(
+            self.scenario, self.start, stops_at_corners=self.limits.rotation_time > 0
+        )
 
     def kernel_agent(self, hasty: bool = False) -> KernelAgent:
         agent = RoutedLimits(self.limits, self._surroundings.obstacles)
@@ -46,10 +48,10 @@ class RoutedPointMotion(PointMotion):
         return super().narrow_windows(tracks) | self._surroundings.out_of_reach()
 
     def longest_leg_time(self, tracks: Tracks) -> float:
-        return (
-            super().longest_leg_time(tracks)
-            + self._surroundings.longest_way / self.limits.max_speed
-        )
+        surroundings = self._surroundings
+        turning = len(surroundings.obstacles.room.corners) * self.limits.rotation_time
+        driving = surroundings.longest_way / self.limits.max_speed
+        return super().longest_leg_time(tracks) + driving + turning
 
     def visits(self, route: Floats, names: Sequence[str | None]) -> list[Visit]:
         agent, waypoints, visits = self.kernel_agent(), np.empty((MOST_POINTS, 3)), []

@@ -48,7 +48,7 @@ def collect(bag: Bag, topics: Sequence[str]) -> dict[str, Stream]:
             _extend_path(paths.setdefault(topic, []), record)
         elif kind in SIGHTING_TYPES:
             for header, sightings in sightings_in(message, kind, logged / 1e9):
-                for seen in sightings:
+                for seen in (each for each in sightings if each.position):
                     if kind == OBSERVATIONS and seen.target:
                         stream = named.setdefault(seen.target, Stream(topic))
                         stream.latest = seen

@@ -13,7 +13,7 @@ from irg_planner.ros.conversions import header_message
 from irg_planner.ros.node import LATCHED, IrgNode
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 from irg_tracker.simulation.base import SimulatedBase
-from irg_tracker.simulation.world import RANGE_MIN, World
+from irg_tracker.simulation.world import World
 
 try:
     from irobot_create_msgs.msg import HazardDetection, HazardDetectionVector
@@ -54,7 +54,8 @@ class WorldTopics:
                 angle_min=float(scan.first_angle),
                 angle_max=float(scan.first_angle + scan.angle_step * (len(scan.ranges) - 1)),
                 angle_increment=float(scan.angle_step),
-                range_min=RANGE_MIN,
+                time_increment=abs(scan.time_step),
+                range_min=scan.range_min,
                 range_max=scan.range_max,
             )
             message.ranges.frombytes(scan.ranges.astype("f").tobytes())

@@ -6,18 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.lidar.movers import Movers
 from irg_tracker.turtlebot.settings import DriveSettings
 
-# Gaps to the robot's body, in metres: what it likes to have, what it needs, and what will do if it
-# is nearer than that already.
-_ROOMY, _NEEDED, _LEAST = 0.065, 0.03, 0.01
+# Gaps to the robot's body, in metres: what it likes to have beside it, what it needs there, and how
+# much more it needs ahead.
+_ROOMY, _NEEDED, _AHEAD = 0.075, 0.03, 0.05
+_PASSING = 0.97  # of its distance from a point, that a robot keeps which only passes or leaves it
 _GENTLY, _HARD = 0.25, 0.6  # of the acceleration limit
 _CREEPING = 0.02  # m/s; slower than this, the robot stands
 _SPACING = 0.03  # metres between the samples of a way
 _REJOINING = 0.25  # metres in which an error from the path shrinks to a third
 _SHIFTED_WAY = 0.5  # metres
 _SHIFTS = np.append(0, np.outer([0.3, 0.65, 1.0], np.exp(2j * np.pi * np.arange(12) / 12)))
-_REACTION = 0.2  # seconds from a thing's move until the scan that shows it has been acted on
+_NOTICING = 0.15  # seconds from a thing's move until a sweep has shown it
 
 
 class Clearway(NamedTuple):
@@ -35,17 +37,20 @@ class Clearway(NamedTuple):
         """The speed limit, once the robot has gone on by `driven` metres."""
         acceleration = settings.controller.acceleration
         gentle = _GENTLY * max(self.planned - driven - settings.scan.stand_off, 0.0)
-        hard = _HARD * max(self.straight - driven, 0.0)
+        hard = _HARD * max(self.straight - driven - _AHEAD, 0.0)
         speed = min(math.sqrt(2 * acceleration * min(gentle, hard)), self.speed)
         return speed if speed >= _CREEPING else 0.0
 
 
 class Sights(NamedTuple):
-    """A scan's points: all, those that no plan allows for, and those of them that move fast."""
+    """Points, how far beyond each the thing may reach, and whether no plan allows for it."""
 
-    points: np.ndarray
-    unexpected: np.ndarray
-    moving: np.ndarray
+    points: np.ndarray = np.empty(0, complex)
+    overhangs: np.ndarray = np.empty(0)
+    is_unexpected: np.ndarray = np.empty(0, bool)
+
+    def only(self, chosen: np.ndarray) -> "Sights":
+        return Sights(*(part[chosen] for part in self))
 
 
 def clearway(
@@ -53,30 +58,30 @@ def clearway(
     pose: Pose,
     way: np.ndarray,
     shift: complex | None,
-    lag: float,
+    doubt: float,
     settings: DriveSettings,
 ) -> Clearway:
-    """`way` is the planned path from here on. `shift` is its last one, or None if it has none."""
+    """`way` is the planned path from here on. `shift` is its last one, or None if it has none.
+
+    The robot may be further on among the points than `pose` says, by `doubt` metres.
+    """
     radius, top = settings.scan.robot_radius, settings.agent.max_speed
     braking = top * top / (2 * settings.controller.acceleration)
-    length = braking / _GENTLY + settings.scan.stand_off + 2 * _SPACING
-    reach = length + radius + _ROOMY + settings.shrink.tracking_tolerance
+    length = braking / _GENTLY + settings.scan.stand_off + 2 * _SPACING + doubt
     here, heading = pose.place, pose.direction
-    speed = _speed_among(sights.moving, here, heading, lag, settings)
-    points = sights.points[np.abs(sights.points - here) <= reach + abs(way[0] - here)]
-    if not len(points):
-        return Clearway(speed=speed)
-    way = _evenly(way, length)
-    unexpected = sights.unexpected[np.abs(sights.unexpected - here) <= reach]
+    reach = length + radius + _ROOMY + settings.shrink.tracking_tolerance + abs(way[0] - here)
+    sights = sights.only(np.abs(sights.points - here) <= reach + sights.overhangs)
+    if not len(sights.points):
+        return Clearway()
+    way, unexpected = _evenly(way, length), sights.only(sights.is_unexpected)
     shift = 0j if shift is None else _best_shift(way, unexpected, shift, settings)
-    room = np.clip(np.abs(points - here).min() - _LEAST, radius + _LEAST, radius + _NEEDED)
     rejoining = np.exp(-_SPACING * np.arange(len(way)) / _REJOINING)
     driven = way + shift + (here - way[0] - shift) * rejoining
+    room = radius + _NEEDED
     return Clearway(
-        _free_along(driven, unexpected, room),
-        _free_ahead((points - here) / heading, room),
-        speed,
-        shift,
+        _free_along(driven, unexpected.points, room + unexpected.overhangs) - doubt,
+        _free_ahead((sights.points - here) / heading, room + sights.overhangs) - doubt,
+        shift=shift,
     )
 
 
@@ -85,40 +90,47 @@ def _evenly(way: np.ndarray, length: float) -> np.ndarray:
     return np.interp(np.arange(0.0, min(along[-1], length) + _SPACING / 2, _SPACING), along, way)
 
 
-def _free_along(way: np.ndarray, points: np.ndarray, room: float) -> float:
+def _free_along(way: np.ndarray, points: np.ndarray, rooms: np.ndarray) -> float:
     """Driving away from a point that is too near is no collision."""
     distances = np.abs(way[:, None] - points)
-    collides = (distances < np.minimum(room, distances[0])).any(axis=1)
+    collides = (distances < _PASSING * np.minimum(rooms, distances[0])).any(axis=1)
     return _SPACING * (int(collides.argmax()) - 1) if collides.any() else math.inf
 
 
-def _free_ahead(points: np.ndarray, room: float) -> float:
-    """The points are in the robot's frame."""
-    ahead = points[(np.abs(points.imag) < room) & (points.real > _LEAST)]
-    return float((ahead.real - np.sqrt(room**2 - ahead.imag**2)).min(initial=math.inf))
+def _free_ahead(points: np.ndarray, rooms: np.ndarray) -> float:
+    """The points are in the robot's frame. However near it has come, it comes no nearer."""
+    aside = np.abs(points.imag)
+    ahead = (points.real > 0) & (aside < _PASSING * np.minimum(rooms, np.abs(points)))
+    free = points.real[ahead] - np.sqrt(rooms[ahead] ** 2 - aside[ahead] ** 2)
+    return float(free.min(initial=math.inf))
 
 
-def _best_shift(
-    way: np.ndarray, points: np.ndarray, last: complex, settings: DriveSettings
-) -> complex:
+def _best_shift(way: np.ndarray, sights: Sights, last: complex, settings: DriveSettings) -> complex:
     """A localisation error puts a path nearer to a wall than was planned, and this undoes it."""
     radius, most = settings.scan.robot_radius, settings.shrink.tracking_tolerance
-    way = way[: round(_SHIFTED_WAY / _SPACING) : 2]
-    ways = (points - way[:, None]).ravel()
-    ways = ways[np.abs(ways) < radius + _ROOMY + most]
-    if not len(ways):
+    ways = sights.points - way[: round(_SHIFTED_WAY / _SPACING) : 2, None]
+    rooms = np.broadcast_to(radius + sights.overhangs, ways.shape)
+    is_near = np.abs(ways) < rooms + _ROOMY + most
+    if not is_near.any():
         return 0j
     shifts = most * _SHIFTS
-    gaps = np.minimum(np.abs(ways - shifts[:, None]).min(axis=1) - radius, _ROOMY)
+    gaps = (np.abs(ways[is_near] - shifts[:, None]) - rooms[is_near]).min(axis=1)
+    gaps = np.minimum(gaps, _ROOMY)
     best = int((3 * gaps - np.abs(shifts) - np.abs(shifts - last) / 2).argmax())
     return complex(shifts[best]) if gaps[best] >= _NEEDED else last
 
 
-def _speed_among(
-    moving: np.ndarray, here: complex, heading: complex, lag: float, settings: DriveSettings
-) -> float:
-    """Slow enough to stand before any of them can reach the robot's front half."""
-    radius, ways = settings.scan.robot_radius, (moving - here) / heading
-    gap = np.abs(ways[ways.real > -radius]).min(initial=math.inf) - radius
-    seconds = gap / settings.scan.walking_speed - lag - _REACTION
-    return max(float(seconds) * settings.controller.acceleration, 0.0)
+def speed_among(movers: Movers, pose: Pose, age: float, settings: DriveSettings) -> float:
+    """Slow enough to stand before any of them can reach the robot's front half.
+
+    `age` is the time from the scan until the robot is at `pose`, where it can begin to brake.
+    """
+    if not len(movers.points):
+        return math.inf
+    radius, ways = settings.scan.robot_radius, (movers.points - pose.place) / pose.direction
+    to_a_shoulder = np.hypot(ways.real, np.maximum(np.abs(ways.imag) - radius, 0.0))
+    gaps = np.where(ways.real > 0, np.abs(ways) - radius, to_a_shoulder) - movers.overhangs
+    gaps = np.maximum(gaps - _NEEDED - movers.speeds * (age + _NOTICING), 0.0)
+    # While the robot brakes from this speed, the two together just close the gap.
+    speeds = np.sqrt(movers.speeds**2 + 2 * settings.controller.acceleration * gaps) - movers.speeds
+    return float(speeds.min())

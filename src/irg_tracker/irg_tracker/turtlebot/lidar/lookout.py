@@ -1,138 +1,146 @@
-"""Keeps the latest scans, and tells what in them stands, moves, or is one of the tour's targets."""
+"""Places each scan, and tells what in it stands, moves, or is one of the tour's targets."""
 
 import math
 from collections import deque
-from collections.abc import Iterable
 
 import numpy as np
 
 from irg_planner.model import Target
-from irg_planner.ros.faults import Fault
-from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway
+from irg_tracker.turtlebot.kinematics import wrapped
+from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway, speed_among
+from irg_tracker.turtlebot.lidar.intake import ScanIntake
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
-from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan
+from irg_tracker.turtlebot.lidar.movers import Movers, MoverWatch
+from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan, Trail
+from irg_tracker.turtlebot.lidar.timing import LONGEST_LATENESS
 from irg_tracker.turtlebot.prediction import PosePredictor, TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
 from irg_tracker.turtlebot.steering import Steering
 
-_POSE_HISTORY = 1.5  # seconds
-_COMPARED = 0.3  # seconds between the two scans that show a motion
-_FAST = 0.4  # m/s; the robot brakes in time for anything slower
-_DEPTH = 0.1  # metres
+_POSE_HISTORY = LONGEST_LATENESS + 0.5  # seconds
 _MEMORY_PERIOD = 0.25  # seconds
-_GOT_ON = 0.3  # metres
-_NOTHING = np.empty(0, complex)
+_STEADY = 0.015  # metres of a pose's step that are noise, and no correction
+_FORESIGHT = np.array([0.35, 0.7, 1.05])  # seconds for which a body's way ahead is kept free
 
 
 class Lookout:
-    """Give it every scan, and call `update` in every control step."""
+    """Give it every scan, and call `update` in every control step.
 
-    def __init__(self, settings: DriveSettings) -> None:
+    Poses and scans are matched by when they were due, since they share a link of unsure delay.
+    """
+
+    def __init__(self, settings: DriveSettings, predictor: PosePredictor) -> None:
         self.clearway = Clearway()
-        self.memory = ObstacleMemory(settings.scan.memory)
-        self.is_in_use = settings.scan.mode == "required"
-        self.trouble = ""
-        """Why the latest scan could not be used."""
-        self._settings = settings
-        self._arrived, self._remembered = -math.inf, -math.inf
-        self._new: Scan | None = None
+        self.intake = ScanIntake(settings.scan, predictor)
+        self._settings, self._predictor = settings, predictor
+        self._forget()
+
+    def _forget(self) -> None:
+        """After a jump of the pose, all that was seen is in the wrong place."""
+        scan = self._settings.scan
+        self.memory = ObstacleMemory(scan.memory, scan.overhang)
+        self._mover_watch = MoverWatch(scan.walking_speed, scan.overhang)
+        self._jumps = self._predictor.plausibility.jumps
         self._poses: deque[TimedPose] = deque()
-        self._placed: deque[PlacedScan] = deque()
-        self._sights = Sights(_NOTHING, _NOTHING, _NOTHING)
-        self._held_at, self._held_for = 0j, 0.0
+        self._remembered, self._wobble = -math.inf, 0.0
+        self._placed: PlacedScan | None = None
+        self._sights, self._movers = Sights(), Movers()
+        self.intake.timing.interrupt()
+
+    @property
+    def is_in_use(self) -> bool:
+        return self.intake.is_in_use
 
     def see(self, scan: Scan) -> None:
         """Take a scan. From the first on, the robot does not drive without them."""
-        if self._settings.scan.mode != "ignored":
-            self._new, self._arrived, self.is_in_use, self.trouble = scan, scan.arrived, True, ""
+        self.intake.see(scan)
 
-    def refuse(self, trouble: str) -> None:
-        """A scan came that cannot be used."""
-        self.is_in_use, self.trouble = self._settings.scan.mode != "ignored", trouble
+    def is_stale(self, now: float) -> bool:
+        """Whether the latest scan is too old to drive by."""
+        return self.is_in_use and self.intake.age(now) > self._settings.scan.timeout
 
-    def is_stale(self, now: float, patience: float = 0.0) -> bool:
-        """Whether the latest scan has been too old to drive by for that long."""
-        age = abs(now - self._arrived)
-        return self.is_in_use and age > self._settings.scan.timeout + patience
-
-    def no_scan(self, now: float) -> Fault:
-        """The fault for that."""
-        since = f" for {abs(now - self._arrived):.1f} s" if self._arrived > -math.inf else ""
-        cause = self.trouble or "is the lidar running? It stops while the robot is docked"
-        return Fault("STALE_STATE", f"no usable scan has arrived{since}: {cause}")
-
-    def update(self, now: float, predictor: PosePredictor, steering: Steering | None) -> None:
+    def update(self, now: float, steering: Steering | None) -> None:
         """Work out `clearway` for the tour that is being driven, if one is."""
         if not self.is_in_use:
             return
-        self._note(predictor.measured)
+        predictor = self._predictor
+        if predictor.plausibility.jumps != self._jumps:
+            self._forget()
+        self._note(predictor.latest)
         ahead = predictor.predict(now)
-        if self._new is not None:
-            poses = [*self._poses, ahead] if ahead.time > self._poses[-1].time else self._poses
-            scan, self._new = PlacedScan(self._new, poses, predictor.lag / 2), None
-            self._sort(scan, ahead.pose.place, steering)
+        if (taken := self.intake.take()) is not None:
+            self._place(*taken, ahead, steering)
         if steering is None:
             self.clearway = Clearway()
-            return
-        shift = self.clearway.shift if steering.is_timed else None
-        way = steering.way_ahead(ahead)
-        self.clearway = clearway(
-            self._sights, ahead.pose, way, shift, predictor.lag, self._settings
-        )
+        elif self._placed is None:
+            self.clearway = Clearway(speed=0.0)
+        else:
+            self.clearway = self._clearway(now, ahead, steering, self._placed)
 
-    def _note(self, measured: TimedPose) -> None:
+    def _clearway(
+        self, now: float, ahead: TimedPose, steering: Steering, placed: PlacedScan
+    ) -> Clearway:
+        settings, age = self._settings, self.intake.age(now)
+        # The scan may be older than it was placed as, and as late as a pose that shows nothing yet.
+        doubt = settings.agent.max_speed * max(
+            age - (now - placed.time + self._predictor.delay), 0.0
+        )
+        doubt += self._predictor.plausibility.unseen
+        shift = self.clearway.shift if steering.is_timed else None
+        free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
+        speed = speed_among(self._movers, ahead.pose, age + ahead.time - now, settings)
+        return free._replace(speed=speed)
+
+    def _note(self, latest: TimedPose) -> None:
         poses = self._poses
-        while poses and poses[-1].time >= measured.time:
+        if poses and latest.time > poses[-1].time:
+            (then, old), (now, new) = poses[-1], latest
+            most = self._settings.agent.max_speed * (now - then)
+            driven = min(max(old.advance_to(new), 0.0), most)
+            course = old._replace(yaw=old.yaw + wrapped(new.yaw - old.yaw) / 2).direction
+            self._wobble += max(abs(new.place - old.place - driven * course) - _STEADY, 0.0)
+        while poses and poses[-1].time >= latest.time:
             poses.pop()
-        poses.append(measured)
-        while poses[0].time < measured.time - _POSE_HISTORY:
+        poses.append(latest)
+        while poses[0].time < latest.time - _POSE_HISTORY:
             poses.popleft()
 
-    def _sort(self, scan: PlacedScan, robot: complex, steering: Steering | None) -> None:
-        strangers = unexpected = scan.points
-        if steering is not None:
-            time = scan.time - steering.epoch
-            bodies = ((body, body.keep_clear) for body in steering.bodies)
-            strangers = unexpected = _outside(scan.points, bodies, time)
-            goal = steering.controller.waypoint
-            if goal is not None and goal.target is not None:
-                # The robot has to come near to the cart that it meets, and only keeps off its side.
-                cart = steering.targets[goal.target]
-                reach = cart.radius - self._settings.scan.robot_radius
-                unexpected = _outside(strangers, [(cart, reach)], time)
-        self._sights = Sights(scan.points, unexpected, self._moving(scan, strangers))
-        if abs(scan.time - self._remembered) >= _MEMORY_PERIOD:
-            self._remembered = scan.time
-            self.memory.update(scan, strangers, robot)
+    def _place(self, scan: Scan, time: float, ahead: TimedPose, steering: Steering | None) -> None:
+        poses, timing = self._poses, self.intake.timing
+        coming = TimedPose(ahead.time + self._predictor.delay, ahead.pose)
+        trail = Trail([*poses, coming] if coming.time > poses[-1].time else poses)
+        timing.learn(scan, trail, time)
+        self._placed = placed = PlacedScan(timing.ordered(scan), trail, time - timing.lateness)
+        self._sights, is_stranger = self._sorted(placed, steering)
+        self._movers = self._mover_watch.update(placed, is_stranger, self._wobble)
+        if abs(placed.time - self._remembered) >= _MEMORY_PERIOD:
+            self._remembered = placed.time
+            self.memory.update(placed, is_stranger, ahead.pose.place)
 
-    def _moving(self, scan: PlacedScan, points: np.ndarray) -> np.ndarray:
-        """Those that are where an earlier scan saw nothing, and far from all that it did see."""
-        placed = self._placed
-        if placed and scan.time <= placed[-1].time:
-            placed.clear()
-        placed.append(scan)
-        while len(placed) > 2 and scan.time - placed[1].time >= _COMPARED - 1e-3:
-            placed.popleft()
-        new = points[placed[0].sees_past(points, _DEPTH)]
-        moved = np.abs(new[:, None] - placed[0].points).min(axis=1, initial=math.inf)
-        return new[moved > _FAST * min(scan.time - placed[0].time, 2 * _COMPARED)]
-
-    def note_hold(self, place: complex, seconds: float) -> None:
-        """The robot has stood here, though it should drive. Raises `Fault` if that goes on."""
-        if abs(place - self._held_at) > _GOT_ON + self._settings.shrink.localisation_error:
-            self._held_at, self._held_for = place, 0.0
-        self._held_for += seconds
-        if self._held_for > (patience := self._settings.scan.patience):
-            self._held_for = 0.0
-            raise Fault(
-                "BLOCKED",
-                f"something has kept the robot at ({place.real:.2f}, {place.imag:.2f}) for "
-                f"scan.patience ({patience:g} s)",
-            )
+    def _sorted(self, scan: PlacedScan, steering: Steering | None) -> tuple[Sights, np.ndarray]:
+        """What to keep clear of, and which of the scan's points are no body of the tour's."""
+        points, is_stranger = scan.points, np.ones(len(scan.points), bool)
+        seen = Sights(points, self._settings.scan.overhang * scan.is_thin, is_stranger.copy())
+        if steering is None:
+            return seen, is_stranger
+        time, coming = scan.time - self._predictor.delay - steering.epoch, []
+        for body in steering.bodies:
+            if (is_its := _is_within(points, body, body.keep_clear, time)).any():
+                is_stranger &= ~is_its
+                seen.is_unexpected[is_its] = False
+                own, places = seen.only(is_its), body.track.position(time + np.r_[0.0, _FORESIGHT])
+                ways = (complex(*place) for place in places[1:] - places[0])
+                coming += [own._replace(points=own.points + way) for way in ways if way]
+        goal = steering.controller.waypoint
+        if goal is not None and goal.target is not None:
+            # The robot has to come near to the cart that it meets, and does not stand off from it.
+            cart = steering.targets[goal.target]
+            reach = cart.radius - self._settings.scan.robot_radius
+            seen.is_unexpected[_is_within(points, cart, reach, time)] = False
+        return Sights(*map(np.concatenate, zip(seen, *coming, strict=True))), is_stranger
 
 
-def _outside(points: np.ndarray, discs: Iterable[tuple[Target, float]], time: float) -> np.ndarray:
-    for target, radius in discs:
-        if target.track.is_static or target.track.span[0] <= time <= target.track.span[1]:
-            points = points[np.abs(points - complex(*target.track.position(time))) > radius]
-    return points
+def _is_within(points: np.ndarray, target: Target, radius: float, time: float) -> np.ndarray:
+    if target.track.is_static or target.track.span[0] <= time <= target.track.span[1]:
+        return np.abs(points - complex(*target.track.position(time))) <= radius
+    return np.zeros(len(points), bool)

@@ -8,32 +8,48 @@ CELL = 0.05  # metres
 _STAYING = 1.0  # seconds between two hits of a cell
 _REACH = 2.0  # metres; further off, an error of the heading smears a thing too widely
 _DEPTH = 0.1  # metres by which a beam must pass a cell to clear it
+_RING = np.exp(2j * np.pi * np.arange(8) / 8)
+_OPINION = 0.4  # the weight of one scan, in whether a cell holds something thin
 
 
 class ObstacleMemory:
     """A cell is forgotten once a beam passes through it, or `duration` after its last hit."""
 
-    def __init__(self, duration: float) -> None:
-        self._duration = duration
+    def __init__(self, duration: float, overhang: float = 0.0) -> None:
+        self._duration, self._overhang = duration, overhang
         self._cells = np.empty(0, complex)
-        self._first, self._last = np.empty(0), np.empty(0)
+        self._first, self._last, self._thinness = np.empty((3, 0))
 
-    def update(self, scan: PlacedScan, points: np.ndarray, robot: complex) -> None:
-        """`points` are those of the scan that may belong to an obstacle."""
-        hit = np.unique(np.round(points[np.abs(points - robot) <= _REACH] / CELL))
+    def update(self, scan: PlacedScan, chosen: np.ndarray, robot: complex) -> None:
+        """`chosen` marks the scan's points that may belong to an obstacle."""
+        chosen = chosen & (np.abs(scan.points - robot) <= _REACH)
+        cells = np.round(scan.points[chosen] / CELL)
+        hit, thin = np.unique(cells), np.unique(cells[scan.is_thin[chosen]])
         is_hit = _is_among(self._cells, hit)
         self._last[is_hit] = scan.time
+        self._thinness += is_hit * _OPINION * (_is_among(self._cells, thin) - self._thinness)
         is_old = np.abs(scan.time - self._last) > self._duration
         kept = is_hit | ~(is_old | scan.sees_past(CELL * self._cells, _DEPTH))
         new = hit[~_is_among(hit, np.sort(self._cells))]
         self._cells = np.append(self._cells[kept], new)
         self._first = np.append(self._first[kept], np.full(len(new), scan.time))
         self._last = np.append(self._last[kept], np.full(len(new), scan.time))
+        self._thinness = np.append(self._thinness[kept], _is_among(new, thin))
+
+    @property
+    def _is_staying(self) -> np.ndarray:
+        return self._last - self._first >= _STAYING
 
     @property
     def staying(self) -> np.ndarray:
         """The centres of the cells that have been occupied for a while."""
-        return CELL * self._cells[self._last - self._first >= _STAYING]
+        return CELL * self._cells[self._is_staying]
+
+    @property
+    def margins(self) -> np.ndarray:
+        """Cells round the thin ones among those, as far out as their unseen parts may reach."""
+        thin = self._cells[self._is_staying & (self._thinness > 0.5)]
+        return CELL * np.unique(np.round(thin[:, None] + self._overhang / CELL * _RING))
 
 
 def _is_among(cells: np.ndarray, ordered: np.ndarray) -> np.ndarray:

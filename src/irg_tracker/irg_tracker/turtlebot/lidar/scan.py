@@ -1,4 +1,4 @@
-"""A lidar's scan, and the same placed in the frame of the tours."""
+"""A lidar's scan, whether it can be used, and the same placed in the frame of the tours."""
 
 import math
 from collections.abc import Sequence
@@ -6,23 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irg_planner.model import InputError
 from irg_planner.model.validation import Floats
 from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.lidar.shapes import thin_returns
 from irg_tracker.turtlebot.prediction import TimedPose
 
 MOUNT = Pose(-0.04, 0.0, math.pi / 2)
 """The TurtleBot 4's lidar on its base. Angle 0 is the robot's left."""
-_REACH = 2.5  # metres, beyond which nothing matters yet
+_REACH = 3.0  # metres, beyond which nothing matters yet
 _OWN_BODY = 0.15  # metres from the centre, within which a beam has hit the robot itself
 _NEIGHBOURS = 2  # beams to each side, which must all pass a place for it to be empty
-_LONGEST_TRANSIT = 1.0  # seconds; an older stamp is from another clock
+_FEWEST_BEAMS, _MOST_BEAMS = 8, 20_000
+_LONGEST_SWEEP = 1.0  # seconds
+_AT_THE_MINIMUM, _NEARLY_ALL = 0.02, 0.9  # metres, and a share of the beams
 
 
 class Scan(NamedTuple):
-    """`ranges` are infinite where nothing is within `range_max`, and NaN where that is unknown.
+    """A LaserScan. `stamp` is on the lidar's clock, and `arrived` is on ours.
 
-    `stamp` is that of the first beam, on the lidar's clock, and `arrived` is on ours. `mount` is
-    the lidar's pose on the base.
+    `mount` is the lidar's pose on the base. With a negative `time_step`, the first beam is newest.
     """
 
     ranges: Floats
@@ -33,29 +36,96 @@ class Scan(NamedTuple):
     stamp: float
     arrived: float
     time_step: float = 0.0
+    range_min: float = 0.0
+
+    @property
+    def sweep(self) -> float:
+        """The seconds from its oldest beam to its newest."""
+        return abs(self.time_step) * (len(self.ranges) - 1)
+
+    def beam_ages(self, beams: np.ndarray) -> Floats:
+        """How long before the sweep's end each of these was measured."""
+        return (self.sweep if self.time_step > 0 else 0.0) - self.time_step * beams
+
+    def angles(self, beams: np.ndarray) -> Floats:
+        """From the robot's heading."""
+        return self.mount.yaw + self.first_angle + self.angle_step * beams
+
+
+def cleaned(scan: Scan, may_be_empty: bool = False) -> Scan:
+    """Its ranges are then infinite where nothing came back, and NaN where they are not valid.
+
+    Raises `InputError` for a scan that says nothing about the room.
+    """
+    ranges = np.array(scan.ranges, float)
+    if not _FEWEST_BEAMS <= len(ranges) <= _MOST_BEAMS:
+        raise InputError(f"it has {len(ranges)} ranges, not {_FEWEST_BEAMS} to {_MOST_BEAMS:,}")
+    is_sound = math.isfinite(scan.first_angle + scan.angle_step + scan.range_min)
+    if not (is_sound and scan.angle_step and scan.range_max > 0):
+        raise InputError("its angle_min, angle_increment, range_min or range_max is not usable")
+    # REP 117: minus infinity is too near to measure. Drivers write 0 where they have nothing.
+    is_too_near = np.isneginf(ranges)
+    ranges[is_too_near] = scan.range_min
+    is_least = (np.abs(ranges - scan.range_min) <= _AT_THE_MINIMUM) & ((ranges > 0) | is_too_near)
+    if is_least.mean() >= _NEARLY_ALL:
+        raise InputError(
+            f"every beam reads range_min ({scan.range_min:.3g} m). The lidar is covered, or this "
+            "is Gazebo without a GPU"
+        )
+    ranges[(ranges < scan.range_min) | (ranges <= 0)] = math.nan
+    ranges[ranges >= scan.range_max] = math.inf
+    if np.isnan(ranges).all():
+        raise InputError("none of its ranges is valid")
+    near = np.flatnonzero(ranges <= _OWN_BODY + abs(scan.mount.place))
+    ends = scan.mount.place + ranges[near] * np.exp(1j * scan.angles(near))
+    ranges[near[(np.abs(ends) <= _OWN_BODY) & ~is_too_near[near]]] = math.nan
+    if not (may_be_empty or np.isfinite(ranges).any()):
+        raise InputError(
+            "no beam comes back, as from a dead lidar. If nothing is within its range, set "
+            "scan.may_be_empty"
+        )
+    is_timed = scan.sweep <= _LONGEST_SWEEP
+    return scan._replace(ranges=ranges, time_step=scan.time_step if is_timed else 0.0)
+
+
+class Trail:
+    """The robot's poses over the last moments."""
+
+    def __init__(self, poses: Sequence[TimedPose]) -> None:
+        rows = np.array([(time, *pose) for time, pose in poses])
+        self._times, self._places = rows[:, 0], rows[:, 1] + 1j * rows[:, 2]
+        turns = (np.diff(rows[:, 3]) + math.pi) % math.tau - math.pi
+        self._yaws = rows[0, 3] + np.append(0.0, turns.cumsum())
+
+    def at(self, times: Floats) -> tuple[np.ndarray, Floats]:
+        """The places and the headings. The ends hold before and after."""
+        return np.interp(times, self._times, self._places), np.interp(
+            times, self._times, self._yaws
+        )
 
 
 class PlacedScan:
-    """Each beam is placed by the pose of its own moment, since the robot turns during a sweep."""
+    """Each beam is placed by the pose of its own moment, since the robot turns during a sweep.
 
-    def __init__(self, scan: Scan, poses: Sequence[TimedPose], usual_delay: float) -> None:
-        beams = np.arange(len(scan.ranges))
-        self.time = scan.stamp
-        if not -0.1 <= scan.arrived - scan.stamp <= _LONGEST_TRANSIT:
-            self.time = scan.arrived - usual_delay - scan.time_step * len(beams)
-        times, known = self.time + scan.time_step * beams, [each.time for each in poses]
-        bases = np.interp(times, known, [each.pose.place for each in poses])
-        yaws = np.interp(times, known, np.unwrap([each.pose.yaw for each in poses]))
-        origins = bases + scan.mount.place * np.exp(1j * yaws)
-        angles = yaws + scan.mount.yaw + scan.first_angle + scan.angle_step * beams
-        is_near = scan.ranges <= _REACH
-        points = origins[is_near] + scan.ranges[is_near] * np.exp(1j * angles[is_near])
-        self.points = points[np.abs(points - bases[is_near]) > _OWN_BODY]
-        self._origin, self._first_angle = origins[len(beams) // 2], angles[0]
+    `time` is when the sweep ended.
+    """
+
+    def __init__(self, scan: Scan, trail: Trail, time: float) -> None:
+        self.time, beams = time, np.arange(len(scan.ranges))
+        bases, yaws = trail.at(time - scan.beam_ages(beams))
+        angles, near = yaws + scan.angles(beams), np.flatnonzero(scan.ranges <= _REACH)
+        origins = bases[near] + scan.mount.place * np.exp(1j * yaws[near])
+        self.points = origins + scan.ranges[near] * np.exp(1j * angles[near])
+        self.is_thin = thin_returns(scan.ranges, scan.angle_step)[near]
+        middle = len(beams) // 2
+        self._origin = bases[middle] + scan.mount.place * np.exp(1j * yaws[middle])
+        self._first_angle = angles[0]
         self._angle_step = (angles[-1] - angles[0]) / (len(beams) - 1) or scan.angle_step
-        empty = np.nan_to_num(scan.ranges, nan=0.0, posinf=scan.range_max)
-        shifts = range(-_NEIGHBOURS, _NEIGHBOURS + 1)
-        self._empty = np.min([empty.take(beams + k, mode="wrap") for k in shifts], axis=0)
+        empty = np.fmax(np.minimum(scan.ranges, scan.range_max), 0.0)
+        empty = np.concatenate([empty[-_NEIGHBOURS:], empty, empty[:_NEIGHBOURS]])
+        self._empty = np.min(
+            [empty[k : k + len(beams)] for k in range(2 * _NEIGHBOURS + 1)], axis=0
+        )
 
     def sees_past(self, points: np.ndarray, depth: float) -> np.ndarray:
         """Whether the beams went on for `depth` behind each point, so that nothing was there."""

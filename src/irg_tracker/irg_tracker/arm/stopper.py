@@ -6,17 +6,18 @@ without a jolt whenever it arrives. It goes straight to the controller under eit
 """
 
 import math
-import time
+
+import numpy as np
 
 from irg_planner.model import ArmAgent
 from irg_planner.model.validation import Floats
-from irg_planner.ros.node import IrgNode
+from irg_tracker.arm.backend import Backend
+from irg_tracker.arm.joints import JointHistory
 from irg_tracker.arm.lag import LagCompensation
 from irg_tracker.arm.settings import ExecutorSettings
 from irg_tracker.arm.stopping import slowed
 from irg_tracker.arm.trajectory import Trajectory, braking
-from irg_tracker.nodes.arm_backend import ControllerBackend
-from irg_tracker.nodes.arm_joints import JointReader
+from irg_tracker.execution import Clock
 
 _OVERLAP = 0.6  # seconds of the past that a stop repeats, for a controller whose clock is behind
 _PATIENCE = 0.15  # seconds for a stop to show
@@ -24,19 +25,22 @@ _MOVEIT_PATIENCE = 1.0  # seconds for MoveIt to see it too. Its `stop` would han
 _ATTEMPTS = 3  # After these the arm is left alone, since someone else may be moving it.
 _OLDEST_STATE = 0.1  # seconds
 _SAME_TIME = 1e-3
+_GENTLE_RETURN = 1_200_000_000  # nanoseconds
 
 
 class Stopper:
+    """Call `check` many times a second of real time."""
+
     def __init__(
         self,
-        node: IrgNode,
-        backend: ControllerBackend,
-        reader: JointReader,
+        clock: Clock,
+        backend: Backend,
+        joints: JointHistory,
         agent: ArmAgent,
         settings: ExecutorSettings,
     ) -> None:
-        self._node, self._backend, self._reader, self._agent = node, backend, reader, agent
-        self._joints, self._settings = reader.history, settings
+        self._clock, self._backend, self._joints = clock, backend, joints
+        self._agent, self._settings = agent, settings
         self._compensation = LagCompensation()
         self._motions: list[Trajectory] = []
         """What the controller was given since the arm set off. It may have missed the later."""
@@ -44,7 +48,6 @@ class Stopper:
         self._pause: float | None = None
         self.rests_at = -math.inf
         """When the last stop ends."""
-        node.watch(self._check)
 
     def guard(self, motion: Trajectory, compensation: LagCompensation) -> None:
         """The arm has been told to make `motion`."""
@@ -63,7 +66,7 @@ class Stopper:
 
     @property
     def _now(self) -> float:
-        return self._joints.controller_time(self._node.now())
+        return self._joints.controller_time(self._clock.now())
 
     def ends_by(self, pause: float) -> bool:
         """Whether the arm will stay at rest from `pause` on, as things are."""
@@ -72,18 +75,18 @@ class Stopper:
     def stop(self, pause: float | None = None) -> Trajectory:
         """Slow down from `pause` on, or as soon as can be. Returns what the arm will now do."""
         self._attempts, self._pause = _ATTEMPTS, pause
-        self._next_check = time.monotonic() + _PATIENCE
+        self._next_check = self._clock.real_time() + _PATIENCE
         has_begun = self.soonest > self._motions[0].start_time
         if not self._backend.can_brake:
-            self.rests_at = pause or self._node.now()
+            self.rests_at = pause or self._clock.now()
             self._next_check = 0.0
-            self._check()
+            self.check()
         elif pause is None and not has_begun:
             self._brake()
             self._withdraw()  # MoveIt may yet hand its trajectory on.
         elif pause is None and not self._backend.may_be_running:
             # The latest states may not show yet that it was stopped. Resuming would be a jump.
-            self.rests_at = self._node.now()
+            self.rests_at = self._clock.now()
             self._withdraw()
         else:
             self._brake(pause)
@@ -103,12 +106,12 @@ class Stopper:
             self._is_withdrawn = True
             self._backend.cancel()
 
-    def _check(self) -> None:
+    def check(self) -> None:
         """A message may have been lost, or MoveIt may not have noticed the end."""
-        if time.monotonic() < self._next_check:
+        if self._clock.real_time() < self._next_check:
             return
-        self._reader.catch_up()
-        now = self._node.now()
+        self._joints.catch_up()
+        now = self._clock.now()
         sees_arm = now - self._joints.arrived <= _OLDEST_STATE
         is_due = self._joints.time >= self.rests_at + _PATIENCE + 3 * self._compensation.lag
         if not self._backend.can_brake:
@@ -116,7 +119,10 @@ class Stopper:
         elif sees_arm and not self._joints.is_at_rest:
             is_over = is_due and not self._attempts
             if is_due and self._attempts:
-                self._attempts, self._next_check = self._attempts - 1, time.monotonic() + _PATIENCE
+                self._attempts, self._next_check = (
+                    self._attempts - 1,
+                    self._clock.real_time() + _PATIENCE,
+                )
                 self._brake()
         else:
             is_confirmed = is_due and not self._backend.is_busy
@@ -126,7 +132,7 @@ class Stopper:
             self._withdraw()
 
     def _brake(self, pause: float | None = None) -> None:
-        self._reader.catch_up()
+        self._joints.catch_up()
         followed = next((m for m in reversed(self._motions) if self._joints.keeps_to(m)), None)
         for _ in range(_ATTEMPTS):
             now, begins = self._now, pause or self.soonest
@@ -148,6 +154,12 @@ class Stopper:
             motion = slowed(self._agent, followed.since(now - 2 * _OVERLAP), begins)
             return motion, self._compensation.command(motion).since(now - _OVERLAP)
         position, velocity = self._joints.motion(now)
+        if not velocity.any():
+            # States that are frozen look the same. So the controller goes there from where it
+            # knows the arm to be, which is no motion if they are right, and a gentle one if not.
+            rest = np.array([position])
+            motion = Trajectory(round(now * 1e9), np.array([_GENTLE_RETURN]), rest, 0 * rest)
+            return motion, motion
         # The command that the arm is trailing is that much further on.
         position = position + self._compensation.lag * velocity
         motion = braking(self._agent, position, velocity, round(now * 1e9))

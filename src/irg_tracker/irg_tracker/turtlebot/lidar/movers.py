@@ -1,0 +1,76 @@
+"""Tells what moves, by comparing each scan with earlier ones."""
+
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from irg_tracker.turtlebot.lidar.scan import PlacedScan
+
+_MOVED = 0.12  # metres from anything in the other scan
+_DEPTH = 0.1  # metres by which the other scan's beams must have passed the place
+_FAST_WITHIN, _SLOW_WITHIN = 0.3, 0.9  # seconds in which a fast thing moves so far, and a slow one
+_SLOW = 0.5  # m/s that a slow thing is allowed
+_REMEMBERED = 0.6  # seconds, for one who turns round or is hidden for a moment
+_MOST_POINTS = 60  # of one comparison; neighbouring beams say the same
+
+
+class Movers(NamedTuple):
+    """Points, with how fast each may come, and how far beyond it the thing may reach."""
+
+    points: np.ndarray = np.empty(0, complex)
+    speeds: np.ndarray = np.empty(0)
+    overhangs: np.ndarray = np.empty(0)
+
+
+class _Seen(NamedTuple):
+    scan: PlacedScan
+    is_stranger: np.ndarray
+    wobble: float
+
+
+class MoverWatch:
+    def __init__(self, walking_speed: float, overhang: float) -> None:
+        self._walking_speed, self._overhang = walking_speed, overhang
+        self._seen: deque[_Seen] = deque()
+        self._found: deque[tuple[float, Movers]] = deque()
+
+    def update(self, scan: PlacedScan, is_stranger: np.ndarray, wobble: float) -> Movers:
+        """Those of the strangers that have lately moved.
+
+        `wobble` is the sum of the pose's corrections so far. They seem to move the whole room.
+        """
+        seen, found, new = self._seen, self._found, _Seen(scan, is_stranger, wobble)
+        if seen and scan.time <= seen[-1].scan.time:
+            seen.clear()
+        seen.append(new)
+        while len(seen) > 2 and scan.time - seen[1].scan.time >= _SLOW_WITHIN - 1e-3:
+            seen.popleft()
+        # After a gap in the scans, anything may have come at any speed.
+        recent = [old for old in seen if scan.time - old.scan.time >= _FAST_WITHIN - 1e-3]
+        just_now, fast = recent[-1] if recent else seen[0], self._walking_speed
+        # What goes away shows only in the places that it has left.
+        comparisons = (new, just_now, fast), (just_now, new, fast), (new, seen[0], min(_SLOW, fast))
+        for one, other, speed in comparisons:
+            if len(moved := _moved(one, other)):
+                points, overhangs = one.scan.points[moved], self._overhang * one.scan.is_thin[moved]
+                found.append((scan.time, Movers(points, np.full(len(moved), speed), overhangs)))
+        while found and abs(scan.time - found[0][0]) > _REMEMBERED:
+            found.popleft()
+        groups = [movers for _, movers in found]
+        return Movers(*map(np.concatenate, zip(*groups, strict=True)))
+
+
+def _moved(one: _Seen, other: _Seen) -> np.ndarray:
+    """The indices of those points of one scan at which, and near which, the other saw nothing."""
+    points, wobble = one.scan.points, abs(one.wobble - other.wobble)
+    is_new = one.is_stranger & other.scan.sees_past(points, _DEPTH + wobble)
+    # Beams miss a thin leg of a table as often as not, but never one that three of them hit.
+    is_joined = is_new[:-1] & is_new[1:] & (np.abs(np.diff(points)) < _MOVED)
+    new = np.flatnonzero(is_joined[:-1] & is_joined[1:]) + 1
+    if not len(new):
+        return new
+    new = new[:: -(-len(new) // _MOST_POINTS)]
+    apart = np.abs(points[new, None] - other.scan.points).min(axis=1, initial=math.inf)
+    return new[apart > _MOVED + wobble]

@@ -1,0 +1,75 @@
+"""Holds the poses against the commands: a pose may neither leap nor stand while the wheels turn."""
+
+import bisect
+
+from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, wrapped
+from irg_tracker.turtlebot.lag import LONGEST_LAG
+
+_MOVED, _TURNED = 0.02, 0.05  # metres and radians that show a pose to be alive
+_UNSEEN_SLACK = 0.06  # metres of commands that a live pose may not show yet
+_LEAST_JUMP, _YAW_JUMP = 0.1, 0.6  # metres, radians
+_CONFIRMING = 4  # poses in a row that make a jump believed
+_LONGEST_COMMAND = 0.5  # seconds, after which the base stops by itself
+_Told = tuple[Pose, tuple[float, float]]  # a pose, and the totals of the commands that it shows
+
+
+class Plausibility:
+    """`error` is how far from the truth a pose may be. So two may differ by twice that."""
+
+    def __init__(self, error: float) -> None:
+        self.unseen = 0.0
+        """How far the robot was told to drive since its pose last moved, beyond what is usual."""
+        self.jumped = 0j
+        """The sum of all jumps that `error` cannot explain."""
+        self.jumps = 0
+        self._allowed = max(2 * error, _LEAST_JUMP)
+        self._times: list[float] = []
+        self._totals: list[tuple[float, float]] = []
+        """The distance and the turn, either way, that had been commanded by each of those times."""
+        self._command = STILL
+        self._anchor: _Told | None = None
+        """Where the pose last moved to."""
+        self._candidates: list[_Told] = []
+
+    def commanded(self, now: float, velocity: Velocity) -> None:
+        """Note a command that is sent at `now`."""
+        if self._times and now < self._times[-1]:
+            self._times, self._totals = [now], self._totals[-1:]
+        self._totals.append(self._totals_at(now))
+        self._times.append(now)
+        self._command = velocity
+        old = max(bisect.bisect_left(self._times, now - 4 * LONGEST_LAG) - 1, 0)
+        del self._times[:old], self._totals[:old]
+
+    def _totals_at(self, time: float) -> tuple[float, float]:
+        if not self._times:
+            return 0.0, 0.0
+        if time < self._times[-1]:
+            return self._totals[bisect.bisect_left(self._times, time)]
+        (driven, turned), seconds = self._totals[-1], min(time - self._times[-1], _LONGEST_COMMAND)
+        speed, turn_rate = map(abs, self._command)
+        return driven + speed * seconds, turned + turn_rate * seconds
+
+    def believes(self, pose: Pose, shown: float, is_overridden: bool) -> bool:
+        """Whether to use a pose that shows the commands up to the time `shown`."""
+        new = pose, self._totals_at(shown)
+        anchor = self._anchor or new
+        if self._is_jump(anchor, new):
+            if self._candidates and self._is_jump(self._candidates[-1], new):
+                self._candidates.clear()
+            self._candidates.append(new)
+            if len(self._candidates) < _CONFIRMING:
+                return False
+            self.jumped += self._candidates[0][0].place - anchor[0].place
+            self.jumps += 1
+        self._candidates.clear()
+        has_moved = abs(pose.place - anchor[0].place) > _MOVED
+        has_turned = abs(wrapped(pose.yaw - anchor[0].yaw)) > _TURNED
+        self._anchor = new if has_moved or has_turned or is_overridden else anchor
+        self.unseen = max(new[1][0] - self._anchor[1][0] - _UNSEEN_SLACK, 0.0)
+        return True
+
+    def _is_jump(self, old: _Told, new: _Told) -> bool:
+        driven, turned = (later - earlier for earlier, later in zip(old[1], new[1], strict=True))
+        is_far = abs(new[0].place - old[0].place) > self._allowed + _MOVED + abs(driven)
+        return is_far or abs(wrapped(new[0].yaw - old[0].yaw)) > _YAW_JUMP + abs(turned)
