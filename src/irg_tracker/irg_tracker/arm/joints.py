@@ -24,7 +24,6 @@ _MOST_BEHIND, _MOST_AHEAD = 0.2, 0.06  # seconds, for an arm that still follows 
 _FASTEST, _STAMP_SLACK = 4.0, 0.05  # rad/s that no joint reaches, and seconds
 _STOPPED_WITHIN = 1.2  # radians from where its states went wrong
 _DISBELIEF = 15.0  # seconds for which states that have leapt away are not believed
-_SET_BACK = 10.0  # seconds; an older state has not merely waited in a queue
 _PAST_THE_LIMIT = 0.05  # radians
 
 
@@ -38,7 +37,8 @@ class JointHistory:
         self._previous: tuple[float, Floats] | None = None
         """The last state that came, believed or not."""
         self._leaps, self._steady, self._leapt = 0, 0, -math.inf
-        self.arrived = self._due = -math.inf
+        self.due = -math.inf
+        """When the latest state would have arrived, had it been as quick as the quickest."""
         self.catch_up: Callable[[], None] = lambda: None
         """Adds the states that are waiting to be read."""
 
@@ -74,8 +74,8 @@ class JointHistory:
         if self._samples and stamp <= self.time:
             self._samples.clear()  # A simulator's clock has started again.
         self._samples.append((stamp, joints))
-        self.arrived, self._due, self._skew = now, self._feed.due, -self._feed.transit
-        if now - self._due <= self._settings.joint_timeout:
+        self.due, self._skew = self._feed.due, -self._feed.transit
+        if now - self.due <= self._settings.joint_timeout:
             self._late_polls = 0
 
     def _objection(self, joints: Floats, stamp: float, now: float) -> str:
@@ -88,7 +88,8 @@ class JointHistory:
             return "a position on joint_states is beyond its joint's limit. Are they in radians?"
         # The controller starts a trajectory by its own clock, which stamps its states.
         most, skew = self._settings.max_clock_skew, -self._feed.transit
-        if abs(skew) > most or stamp - now > most or now - stamp > most + _SET_BACK:
+        is_set_back = bool(self._samples) and stamp <= self.time
+        if abs(skew) > most or stamp - now > most or (is_set_back and now - stamp > most):
             return (
                 f"the stamps on joint_states are {stamp - now:+.3f} s from this node's clock. "
                 "Synchronise the clocks, and check use_sim_time"
@@ -103,7 +104,7 @@ class JointHistory:
     def poll(self, now: float) -> None:
         """Call once a control step. One late step may only mean that this node was busy."""
         self._polled = now
-        self._late_polls += abs(now - self._due) > self._settings.joint_timeout
+        self._late_polls += abs(now - self.due) > self._settings.joint_timeout
 
     @property
     def is_stale(self) -> bool:

@@ -53,7 +53,7 @@ class Arm(Robot[ArmRun]):
         joints = self.joints.latest
         tips, turns = iiwa.tool_frames(self._origins, joints, self._own.base, self._own.tool)
         pose = tips[0].tolist(), Rotation.from_matrix(turns[0]).as_quat().tolist()
-        return Measurement(self.joints.arrived, tuple(joints.tolist()), *map(tuple, pose))
+        return Measurement(self.joints.due, tuple(joints.tolist()), *map(tuple, pose))
 
     def require_ready(self) -> None:
         self._require_free()

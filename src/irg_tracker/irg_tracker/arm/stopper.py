@@ -112,7 +112,7 @@ class Stopper:
             return
         self._joints.catch_up()
         now = self._clock.now()
-        sees_arm = now - self._joints.arrived <= _OLDEST_STATE
+        sees_arm = now - self._joints.due <= _OLDEST_STATE
         is_due = self._joints.time >= self.rests_at + _PATIENCE + 3 * self._compensation.lag
         if not self._backend.can_brake:
             is_over = now >= self.rests_at
@@ -157,9 +157,10 @@ class Stopper:
         if not velocity.any():
             # States that are frozen look the same. So the controller goes there from where it
             # knows the arm to be, which is no motion if they are right, and a gentle one if not.
-            rest = np.array([position])
-            motion = Trajectory(round(now * 1e9), np.array([_GENTLE_RETURN]), rest, 0 * rest)
-            return motion, motion
+            stamp, offsets = round(now * 1e9), np.array([0, _GENTLE_RETURN])
+            rest, still = np.array([position, position]), np.zeros((2, len(position)))
+            motion = Trajectory(stamp, offsets, rest, still)
+            return motion, Trajectory(stamp, offsets[1:], rest[1:], still[1:])
         # The command that the arm is trailing is that much further on.
         position = position + self._compensation.lag * velocity
         motion = braking(self._agent, position, velocity, round(now * 1e9))

@@ -105,6 +105,12 @@ class Floor:
         clearance = self._given.clearance if self._given else self._clearance
         return bool((np.abs(self._drawn - place) < clearance).any())
 
+    def is_in_the_way(self, start: complex, end: complex) -> bool:
+        """Whether a straight leg would come nearer to what is drawn in than plans do."""
+        way = np.linspace(start, end, 2 + int(abs(end - start) / _SLACK))
+        gaps = _distances(way, self._drawn)
+        return bool(gaps.min() < min(gaps[0], self._clearance) - _SLACK / 2)
+
     def for_plan(self, places: np.ndarray) -> FloorMap | None:
         """`places` are those that the tour may go to. It may begin by leaving a wall."""
         if self.is_outdated:

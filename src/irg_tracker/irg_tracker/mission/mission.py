@@ -28,6 +28,7 @@ _JUST_AFTER = 1e-3
 _SECOND_LOOK = 1.0  # seconds before a target that a plan left out is worth another
 _FRESH_POSE = 0.75  # seconds
 _RETRIED_FAULTS = ("UNREACHABLE_TOUR", "COLLISION")
+_IN_THE_WAY = "something that the lidar has found is in the way"
 _NO_TOUR = ("INFEASIBLE", "NO_TOUR_FOUND")
 
 
@@ -64,13 +65,14 @@ class Mission:
         self._way_home_due = terms.end is not None
         self._failures = self._requests = 0
         self._failing_since = math.inf
+        self._was_troubled = False
+        self._skipped_for: dict[str, str] = {}
+        """The latest plan's reasons."""
 
     @property
     def _pursuit(self) -> Pursuit | None:
-        """Its straight legs would not keep clear of solid targets, nor go round anything."""
-        surroundings, latest = self.surroundings, self.schedule.latest
-        is_bent = latest is not None and any(stop.waypoints for stop in latest.tour.stops)
-        is_hindered = surroundings.bodies or is_bent or surroundings.is_held(self.ledger.now, 1.0)
+        """Its straight legs would not keep clear of solid targets, nor get a held robot free."""
+        is_hindered = self.surroundings.bodies or self.surroundings.is_held(self.ledger.now, 0.5)
         return None if is_hindered else self._own_pursuit
 
     @property
@@ -139,12 +141,24 @@ class Mission:
         # The planner may still be at work on the targets that it was last given.
         may_roam = is_at_leisure and now > self._planned_at + self.lead and not self._has_home
         stamped = self._pursuit.passing(situation, may_roam) if self._is_live else None
-        if (stamped := stamped or self._pursuit.mended(situation, self._is_behind)) is not None:
+        stamped = stamped or self._pursuit.mended(situation, self._is_behind)
+        if stamped is not None and self._is_obstructed(stamped):
+            return None
+        if stamped is not None:
             for displaced in self.schedule.due():
                 self.ledger.considered.pop(displaced.target, None)
             self.attempt = Attempt.USUAL
             self._take(stamped, is_direct=True)
         return stamped
+
+    def _is_obstructed(self, direct: StampedTour) -> bool:
+        ends = direct.scenario.agent.start, direct.tour.stops[0].configuration
+        if not self.surroundings.floor.is_in_the_way(*(complex(*end) for end in ends)):
+            return False
+        due = {visit.target for visit in self.schedule.due()}
+        for name in {str(visit.target) for visit in direct.tour.visits} - due:
+            self.ledger.rule_out(name, self._skipped_for.get(name, _IN_THE_WAY))
+        return True
 
     @property
     def _has_home(self) -> bool:
@@ -263,6 +277,8 @@ class Mission:
     ) -> PlanRequest | None:
         """What to plan from `start` on, when the robot has that place and speed. None: nothing."""
         self._planned_at, self._requests = now, self._requests + 1
+        # The trouble is drawn into this plan's map, and is then no news by the time of its answer.
+        self._was_troubled = self.surroundings.trouble is not None
         plannable = self._plannable(now)
         self.ledger.considered = dict(plannable)
         lateness = math.inf if self.surroundings.is_held(now, 0.0) else self._is_behind * self.delay
@@ -304,7 +320,7 @@ class Mission:
             self.attempt = Attempt.RESUME if attempt is Attempt.USUAL else attempt
             return None
         old = self.ledger.needed(v for v in self.schedule.due() if v.time > stamped.start_time)
-        is_stale, self._failing_since = self._is_stale, math.inf
+        is_stale, self._failing_since = self._is_stale or self._was_troubled, math.inf
         new = {visit.target for visit in stamped.tour.visits}
         loses_next = bool(old) and old[0].target not in new and self._is_sound(old[0], now)
         if loses_next and attempt is Attempt.USUAL and not is_stale:
@@ -320,7 +336,7 @@ class Mission:
             if skip.target not in due | self._choice.only_bodies
         ]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
-        self.ledger.left_out = self.ledger.considered.keys() - due
+        self.ledger.left_out, self._skipped_for = self.ledger.considered.keys() - due, {}
         for skip in lost:
             reason, forecast = (
                 self.detours.reason_to_skip(skip),
@@ -329,6 +345,7 @@ class Mission:
             if forecast is not None:
                 reason = self.surroundings.explained(reason, forecast.target, now)
             self.ledger.rule_out(skip.target, reason)
+            self._skipped_for[skip.target] = reason
         self.detours.relax(skip.target for skip in lost)
         self.attempt = Attempt.USUAL
         if is_news and attempt is not Attempt.RESCUE:
@@ -368,8 +385,6 @@ class Mission:
         """A tour was stopped on the way. Returns the visits that have to be planned again."""
         lost = self.schedule.remove(stamped)
         self.delay = 0.0
-        if not self.schedule:
-            self.surroundings.note_hold(False, self.ledger.now)
         for unmade in lost:
             self.ledger.considered.pop(unmade.target, None)
         return lost
@@ -416,6 +431,7 @@ class Mission:
     def failed(self, fault: Fault) -> None:
         """No plan was found. Raises `fault` if it was to be the first, or that keeps happening."""
         is_first = self.first_tour is None
+        named = self.surroundings.blamed(fault) if fault.code in _NO_TOUR else fault
         if (
             is_first
             and self._is_live
@@ -426,13 +442,13 @@ class Mission:
         elif is_first and fault.code in _NO_TOUR and self.detours.relax():
             self.ledger.considered = {}
         elif is_first:
-            raise self.detours.explained(fault)
+            raise self.detours.explained(named)
         elif fault.code in _NO_TOUR and self._may_yet_clear():
             self.ledger.considered = {}
         elif fault.code in _NO_TOUR and self._way_home_due and self.attempt is not Attempt.HOME:
             self._plan_again(Attempt.HOME)
         else:
-            self._count_failure(fault)
+            self._count_failure(named)
 
     def _was_late(self, refused: StampedTour) -> bool:
         return self.pace.excuses(refused.start_time - self.ledger.now)

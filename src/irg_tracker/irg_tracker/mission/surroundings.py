@@ -13,6 +13,7 @@ from irg_planner import sample_tour
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import FloorMap, Target
 from irg_planner.model.validation import Floats
+from irg_planner.ros.faults import Fault
 from irg_tracker.mission.floor import Floor
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.settings import MissionSettings
@@ -20,7 +21,7 @@ from irg_tracker.mission.terms import Base
 
 _LOOK_PERIOD, _LOOK_AHEAD, _LOOK_STEP = 0.3, 12.0, 0.15  # seconds
 _BODY_LOOK_AHEAD = 5.0  # seconds; a prediction further ahead still wavers
-_HELD_LONG = 2.0  # seconds
+_HELD_LONG, _LET_GO = 2.0, 1.5  # seconds; a hold outlasts a shorter break, such as a new tour's
 _OUTSIDE = 0.02  # metres
 _CART = 0.6  # of a standing target's radius, within which a point is taken to be the target
 
@@ -35,7 +36,8 @@ class Surroundings:
         self.bodies: dict[str, Forecast] = {}
         self._settings, self._base = settings, base
         self._points: np.ndarray | None = None
-        self._looked, self._held_since = -math.inf, math.inf
+        self._looked = self._held_until = -math.inf
+        self._held_since = math.inf
 
     def see(self, points: np.ndarray) -> None:
         """Take the places at which the lidar has found something standing."""
@@ -43,11 +45,13 @@ class Surroundings:
 
     def note_hold(self, is_held: bool, now: float) -> None:
         """Whether the follower stands because something is in its way."""
-        self._held_since = min(self._held_since, now) if is_held else math.inf
+        if is_held:
+            self._held_since = self._held_since if self.is_held(now, 0.0) else now
+            self._held_until = now
 
     def is_held(self, now: float, seconds: float = _HELD_LONG) -> bool:
-        """Whether that has gone on for so long."""
-        return now - self._held_since >= seconds
+        """Whether that has gone on for so long, until lately."""
+        return now - self._held_until <= _LET_GO and self._held_until - self._held_since >= seconds
 
     def know(
         self, forecasts: Mapping[str, Forecast], unmet: Callable[[], Iterable[str]], now: float
@@ -113,6 +117,13 @@ class Surroundings:
                 "what the lidar sees there leave no room to meet it"
             )
         return f"{reason}, with what the lidar has found"
+
+    def blamed(self, fault: Fault) -> Fault:
+        """Why no tour was found. What holds with the lidar's findings proves nothing for good."""
+        if not self.floor.has_findings:
+            return fault
+        reason = str(fault).removeprefix("no tour exists (proven): ")
+        return Fault("BLOCKED", f"with what the lidar has found, {reason}", fault.targets)
 
     def only_bodies(self, wanted: Iterable[str], start: float) -> list[Target]:
         """The solid targets that a plan from `start` on is not to visit, with a prize of 0."""

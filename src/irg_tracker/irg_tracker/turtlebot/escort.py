@@ -32,6 +32,8 @@ class Escort:
         if visit.departure is not None:
             last = np.array(visit.departure) - target.track.position(visit.time + target.dwell)
             self._slide = last - self._offset
+        self._due, self._stands = epoch + visit.time, visit.departure == visit.configuration
+        self._arrival = np.array(visit.configuration)
         began, centre = epoch + visit.time, target.track.position(visit.time)
         room = target.radius - settings.shrink.total + _ROUNDING
         inside = (
@@ -50,6 +52,9 @@ class Escort:
             last, instant = self.planned(ends, began), min(_INSTANT, self.dwell)
             return last + (last - self.planned(ends - instant, began)) * (time - ends) / instant
         centre = self._target.track.position(time - self._epoch)
+        if self._stands:  # A late robot goes on as far as the target has meanwhile.
+            due = time - began + self._due - self._epoch
+            return self._arrival + centre - self._target.track.position(due)
         return centre + self._offset + self._slide * (time - began) / self.dwell
 
     def length(self, began: float) -> float:

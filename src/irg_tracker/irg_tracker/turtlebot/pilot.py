@@ -18,6 +18,7 @@ _MOVING = 0.02  # m/s
 _LONGEST_STEP = 0.1
 _PREDICTION_STEP = 0.05
 _MOST_PREDICTION_STEPS = 1200
+_ANOTHER_TRY = 0.06  # metres that a robot may drive whose pose stood still on its last tour
 _DISPLACED = 0.5  # metres, beyond the localisation's error
 
 
@@ -46,8 +47,8 @@ class Pilot:
         self._hold = HoldWatch(settings)
         self._jumped_before: complex | None = None
         """The sum of the pose's jumps when the robot set off."""
-        self._shown_at = -math.inf
-        """When the pose last showed what had been commanded, or the robot set off."""
+        self._excused, self._unseen_since = 0.0, math.inf
+        """What the pose had not shown when the robot set off, and since when there is more."""
         self._stepped: float | None = None
         self._blind_at: Pose | None = None
         self._blind_since = math.inf
@@ -125,6 +126,7 @@ class Pilot:
         """
         if self._jumped_before is None:
             self._jumped_before = self.predictor.plausibility.jumped
+            self._excused = self.predictor.plausibility.unseen
         self.observe(now, pose)
         ahead, measured = self.predictor.predict(now), self.predictor.measured
         leading = drive.leading(successor, ahead.time)
@@ -151,31 +153,32 @@ class Pilot:
     def _look(self, now: float, steering: Steering) -> None:
         if not self._is_lost(now):
             self.lookout.update(now, steering)
-        steering.clear_speed = self.lookout.clearway.top_speed(self._settings)
+        unseen = self.predictor.plausibility.unseen
+        self._excused = min(self._excused, unseen)
+        is_lagging = unseen > self._excused + (_ANOTHER_TRY if self._excused else 0.0)
+        self._unseen_since = min(self._unseen_since, now) if is_lagging else math.inf
+        # A pose that does not follow the commands may be frozen, or as late as the scans.
+        steering.clear_speed = (
+            0.0 if is_lagging else self.lookout.clearway.top_speed(self._settings)
+        )
         steering.shift = self.lookout.clearway.shift
 
     def _require_progress(self, now: float) -> None:
         if self.monitor.is_acting:
             self._progress.reset()
             self._speed.interrupt()
-        measured, unseen = self.predictor.measured, self.predictor.plausibility.unseen
+        measured = self.predictor.measured
         self._progress.check(now, measured.pose, self.velocity)
         self._speed.check(measured, self.velocity, self.predictor.lag)
-        # The lidar's guard may end the commands before they add up to a clear lack of progress.
-        if not unseen or self._stepped is None or self.velocity.linear:
-            self._shown_at = now
-        elif self._is_held_by_doubt and now - self._shown_at > self._settings.progress_timeout:
-            raise no_progress(f"drive {unseen:.2f} m", self._settings.progress_timeout)
-
-    @property
-    def _is_held_by_doubt(self) -> bool:
-        clearway, unseen = self.lookout.clearway, self.predictor.plausibility.unseen
-        return clearway.top_speed(self._settings) == 0 < clearway.top_speed(self._settings, -unseen)
+        if now - self._unseen_since > self._settings.progress_timeout:
+            raise no_progress("drive", self._settings.progress_timeout)
 
     def _note_hold(
         self, drive: Drive, now: float, seconds: float, is_blocked: bool, wanted: Velocity
     ) -> None:
         pose, cause = self.predictor.latest.pose, "something in its way" if is_blocked else ""
+        if is_blocked and self._unseen_since < math.inf:
+            cause = "a pose that does not show its motion"
         if wanted != STILL and self.monitor.holds(now, pose):
             drive.phase, cause = "blocked", self.monitor.cause
         drive.reason = cause and f"the robot is held by {cause}"
@@ -212,7 +215,7 @@ class Pilot:
     def _stand(self, now: float | None) -> None:
         if now is not None:
             self.predictor.commanded(now, STILL)
-        self.velocity, self._stepped = STILL, None
+        self.velocity, self._stepped, self._unseen_since = STILL, None, math.inf
         self._progress.reset()
         self._speed.interrupt()
 

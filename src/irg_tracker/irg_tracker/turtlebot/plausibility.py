@@ -26,7 +26,7 @@ class Plausibility:
         self._times: list[float] = []
         self._totals: list[tuple[float, float]] = []
         """The distance and the turn, either way, that had been commanded by each of those times."""
-        self._command = STILL
+        self._command, self._is_excused = STILL, False
         self._anchor: _Told | None = None
         """Where the pose last moved to."""
         self._candidates: list[_Told] = []
@@ -50,6 +50,10 @@ class Plausibility:
         speed, turn_rate = map(abs, self._command)
         return driven + speed * seconds, turned + turn_rate * seconds
 
+    def excuse(self) -> None:
+        """The poses are dated anew, so they cannot be held against the commands so far."""
+        self._is_excused = True
+
     def believes(self, pose: Pose, shown: float, is_overridden: bool) -> bool:
         """Whether to use a pose that shows the commands up to the time `shown`."""
         new = pose, self._totals_at(shown)
@@ -65,7 +69,10 @@ class Plausibility:
         self._candidates.clear()
         has_moved = abs(pose.place - anchor[0].place) > _MOVED
         has_turned = abs(wrapped(pose.yaw - anchor[0].yaw)) > _TURNED
-        self._anchor = new if has_moved or has_turned or is_overridden else anchor
+        self._anchor = (
+            new if has_moved or has_turned or is_overridden or self._is_excused else anchor
+        )
+        self._is_excused = False
         self.unseen = max(new[1][0] - self._anchor[1][0] - _UNSEEN_SLACK, 0.0)
         return True
 

@@ -95,8 +95,10 @@ class PosePredictor:
         self._doubted = ""
         if not self.feed.take(reading.stamp, reading.arrived):
             return
-        if self._latest and _OTHER_LINK < abs(change := self.feed.transit - transit) < LONGEST_LAG:
-            self._estimator = LagEstimator(max(self.lag + change, self._prior_lag))
+        if self._latest and abs(change := self.feed.transit - transit) > _OTHER_LINK:
+            self.plausibility.excuse()
+            if min(transit, self.feed.transit) >= 0 and abs(change) < LONGEST_LAG:
+                self._estimator = LagEstimator(max(self.lag + change, self._prior_lag))
         self._log.extend(reading.arrived)
         if self.plausibility.believes(reading.pose, self.feed.due - self.lag, self.is_overridden):
             self._believe(TimedPose(self.feed.due, reading.pose))

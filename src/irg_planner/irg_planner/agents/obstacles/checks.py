@@ -10,7 +10,7 @@ from irg_planner.agents.obstacles.free_space import free_cells
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import FloorMap, InvalidTour, Scenario, Target, Visit
 
-LEAVING_SHARE = 0.5  # of its first distance from a wall, that the way out from beside it keeps
+_LEAVING_SHARE = 0.5  # of its first distance from a wall, that the way out from beside it keeps
 _TOLERANCE = 1e-3  # metres; it also covers the curves between two of the given places
 _DOORWAY = 6.0  # clearances, that such a way may be long at the most
 _DETOUR = 1.25  # times the straight way out
@@ -48,9 +48,9 @@ def _wall_fault(
     out_length = in_length = 0.0
     out_gap = in_gap = floor.clearance
     if floor.may_leave_wall:
-        out_length, out_gap = _way_out(floor, free, at(np.array([0.0, run])))
+        out_length, out_gap = way_out(floor, free, at(np.array([0.0, run])))
         if has_end:
-            in_length, in_gap = _way_out(floor, free, places[[-1, -1]])
+            in_length, in_gap = way_out(floor, free, places[[-1, -1]])
     is_out, is_in = out_length, driven[-1] - in_length
     knots = np.union1d(driven, np.clip([is_out, is_in], 0.0, driven[-1]))
     ends, middles = at(knots), (knots[:-1] + knots[1:]) / 2
@@ -66,20 +66,20 @@ def _wall_fault(
     return times[driven.searchsorted(knots[strays.argmax() + 1])], "is within the map's clearance"
 
 
-def _way_out(floor: FloorMap, free: shapely.Geometry, braking: Floats) -> tuple[float, float]:
+def way_out(floor: FloorMap, free: shapely.Geometry, braking: Floats) -> tuple[float, float]:
     """How far an agent that first brakes along this line may go before it keeps the clearance.
 
     Also returns the distance from the walls that it keeps meanwhile.
     """
     run, rest = shapely.convex_hull(shapely.multipoints(braking)), shapely.Point(braking[-1])
-    if (gap := shapely.distance(free.boundary, run)) >= floor.clearance:
-        return 0.0, floor.clearance
     # A planner's outline of the walls may be coarser than the map by a cell or two.
     roomy, longest = floor.clearance + 2 * floor.resolution, _DOORWAY * floor.clearance
     longest += _DOORWAY * floor.resolution
+    if (gap := shapely.distance(free.boundary, run)) >= roomy:
+        return 0.0, floor.clearance
     clear = shapely.intersection(free, rest.buffer(longest + roomy)).buffer(-roomy)
     straight = np.fmin(_DETOUR * shapely.distance(clear, rest) + floor.resolution, longest)
-    return run.length + float(straight), LEAVING_SHARE * gap
+    return run.length + float(straight), _LEAVING_SHARE * min(gap, floor.clearance)
 
 
 def _body_fault(target: Target, times: Floats, places: Floats) -> tuple[float, str] | None:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from irg_planner.agents.obstacles.bodies import pack_bodies
-from irg_planner.agents.obstacles.checks import LEAVING_SHARE
+from irg_planner.agents.obstacles.checks import way_out
 from irg_planner.agents.obstacles.free_space import free_cells, outline, shrunk
 from irg_planner.agents.obstacles.roadmap import build_room
 from irg_planner.agents.obstacles.room import STANDOFF, Room, open_floor
@@ -93,10 +93,11 @@ class Surroundings:
             self._part, point.buffer(4 * (floor.clearance + floor.resolution))
         )
         doorway = shapely.shortest_line(point, around.buffer(-standoff))
-        least = floor.clearance - 500 * _ROUNDING
+        longest, least = math.inf, floor.clearance - 500 * _ROUNDING
         if floor.may_leave_wall:
-            least = LEAVING_SHARE * min(gap, floor.clearance)
-        if doorway is None or shapely.distance(area.boundary, doorway) <= least:
+            longest, least = way_out(floor, area, np.array([place, place]))
+        is_long = doorway is None or doorway.length > longest
+        if is_long or shapely.distance(area.boundary, doorway) <= least:
             raise _impossible(f"every way from the {name} is too narrow for the map's clearance")
         return tuple(shapely.get_coordinates(doorway).ravel().tolist())
 

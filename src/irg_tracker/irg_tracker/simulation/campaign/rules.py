@@ -145,12 +145,13 @@ def untrue_ending(fault: Fault, facts: Circumstances) -> Iterator[Finding]:
     # The scans are dated by the poses, so a fault of those can make good scans seem late.
     is_sensor = facts.has(sensor) or (sensor == "scan" and facts.has("pose"))
     is_upset = facts.has_obstacles or any(each.begins <= facts.time for each in facts.disturbances)
+    is_in_the_way = facts.gap < _HOLDING or ("lidar has found" in message and facts.has_obstacles)
     is_true = {
         "STALE_STATE": is_sensor,
         "NOT_READY": is_sensor,
         "NO_PROGRESS": facts.has("pose", "joints") or facts.is_touched,
         "HAZARD": facts.is_touched,
-        "BLOCKED": facts.has("monitor") if "monitor" in message else facts.gap < _HOLDING,
+        "BLOCKED": facts.has("monitor") if "monitor" in message else is_in_the_way,
         "PLANNER_LOST": facts.has("planner"),
         "FOLLOWER_LOST": facts.has("follower"),
         "NO_TARGETS": facts.has("sightings", "tracks") or facts.loses_sight,

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from pathlib import Path
+from traceback import format_exc
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,8 @@ ROBOTS = {
     "arm": ("iiwa", "iiwa7"),
 }
 """The config files of each."""
-_SEARCH = {"iterations": 3, "workers": 1, "time_limit": 600.0}
+# A search ends by its rounds, whatever the computer's load, unless it finds no tour at all.
+_SEARCH = {"iterations": 3, "workers": 1, "time_limit": 1.0}
 _NODES = ["planner", "follower", "mission"]
 _LONGEST_RUN, _TO_STAND = 240.0, 4.0  # seconds
 _ARM_HOME, _ARM_BEGINS = (0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0), 100.0
@@ -42,7 +44,10 @@ def run_trial(robot: str, seed: int, configs: Path) -> Report:
     parameters = _parameters(configs, robot) | {
         "recovery_timeout": random.choice([4.0, 10.0]).item()
     }
-    return (_arm_trial if robot == "arm" else _base_trial)(robot, seed, parameters, random)
+    try:
+        return (_arm_trial if robot == "arm" else _base_trial)(robot, seed, parameters, random)
+    except Exception:  # A node would end its goal as INTERNAL_ERROR, which is never a true reason.
+        return Report(robot, seed, "", (), "crash", findings=[Finding("ending", format_exc())])
 
 
 @functools.cache

@@ -20,7 +20,7 @@ from irg_tracker.turtlebot.steering import Steering
 _POSE_HISTORY = LONGEST_LATENESS + 0.5  # seconds
 _MEMORY_PERIOD = 0.25  # seconds
 _STEADY = 0.015  # metres of a pose's step that are noise, and no correction
-_FORESIGHT = np.array([0.35, 0.7, 1.05])  # seconds for which a body's way ahead is kept free
+_AROUND_NOW = np.array([-0.5, 0.0, 0.5])  # seconds over which a body's speed is taken
 
 
 class Lookout:
@@ -81,11 +81,10 @@ class Lookout:
         self, now: float, ahead: TimedPose, steering: Steering, placed: PlacedScan
     ) -> Clearway:
         settings, age = self._settings, self.intake.age(now)
-        # The scan may be older than it was placed as, and as late as a pose that shows nothing yet.
+        # The scan may be older than it was placed as.
         doubt = settings.agent.max_speed * max(
             age - (now - placed.time + self._predictor.delay), 0.0
         )
-        doubt += self._predictor.plausibility.unseen
         shift = self.clearway.shift if steering.is_timed else None
         free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
         speed = speed_among(self._movers, ahead.pose, age + ahead.time - now, settings)
@@ -111,33 +110,42 @@ class Lookout:
         trail = Trail([*poses, coming] if coming.time > poses[-1].time else poses)
         timing.learn(scan, trail, time)
         self._placed = placed = PlacedScan(timing.ordered(scan), trail, time - timing.lateness)
-        self._sights, is_stranger = self._sorted(placed, steering)
-        self._movers = self._mover_watch.update(placed, is_stranger, self._wobble)
+        if placed.is_thin.any():
+            placed.is_thin[placed.is_thin] = ~self.memory.is_on_a_surface(
+                placed.points[placed.is_thin]
+            )
+        self._sights, is_stranger, bodies = self._sorted(placed, steering)
+        strangers = self._mover_watch.update(placed, is_stranger, self._wobble)
+        self._movers = Movers(*map(np.concatenate, zip(strangers, *bodies, strict=True)))
         if abs(placed.time - self._remembered) >= _MEMORY_PERIOD:
             self._remembered = placed.time
             self.memory.update(placed, is_stranger, ahead.pose.place)
 
-    def _sorted(self, scan: PlacedScan, steering: Steering | None) -> tuple[Sights, np.ndarray]:
-        """What to keep clear of, and which of the scan's points are no body of the tour's."""
+    def _sorted(
+        self, scan: PlacedScan, steering: Steering | None
+    ) -> tuple[Sights, np.ndarray, list[Movers]]:
+        """What to keep clear of, which points are no body of the tour's, and the moving bodies."""
         points, is_stranger = scan.points, np.ones(len(scan.points), bool)
         seen = Sights(points, self._settings.scan.overhang * scan.is_thin, is_stranger.copy())
         if steering is None:
-            return seen, is_stranger
-        time, coming = scan.time - self._predictor.delay - steering.epoch, []
+            return seen, is_stranger, []
+        time, moving = scan.time - self._predictor.delay - steering.epoch, []
         for body in steering.bodies:
             if (is_its := _is_within(points, body, body.keep_clear, time)).any():
                 is_stranger &= ~is_its
                 seen.is_unexpected[is_its] = False
-                own, places = seen.only(is_its), body.track.position(time + np.r_[0.0, _FORESIGHT])
-                ways = (complex(*place) for place in places[1:] - places[0])
-                coming += [own._replace(points=own.points + way) for way in ways if way]
+                # It may turn, and the robot may be late, so only its speed is relied on.
+                steps = np.diff(body.track.position(time + _AROUND_NOW), axis=0)
+                speed = np.linalg.norm(steps, axis=1).max() / _AROUND_NOW[-1]
+                ones = np.ones(np.count_nonzero(is_its))
+                moving += [Movers(points[is_its], speed * ones, 0 * ones)] if speed else []
         goal = steering.controller.waypoint
         if goal is not None and goal.target is not None:
             # The robot has to come near to the cart that it meets, and does not stand off from it.
             cart = steering.targets[goal.target]
             reach = cart.radius - self._settings.scan.robot_radius
             seen.is_unexpected[_is_within(points, cart, reach, time)] = False
-        return Sights(*map(np.concatenate, zip(seen, *coming, strict=True))), is_stranger
+        return seen, is_stranger, moving
 
 
 def _is_within(points: np.ndarray, target: Target, radius: float, time: float) -> np.ndarray:

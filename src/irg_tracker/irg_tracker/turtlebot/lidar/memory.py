@@ -9,7 +9,7 @@ _STAYING = 1.0  # seconds between two hits of a cell
 _REACH = 2.0  # metres; further off, an error of the heading smears a thing too widely
 _DEPTH = 0.1  # metres by which a beam must pass a cell to clear it
 _RING = np.exp(2j * np.pi * np.arange(8) / 8)
-_OPINION = 0.4  # the weight of one scan, in whether a cell holds something thin
+_SAME_SURFACE = 0.11  # metres
 
 
 class ObstacleMemory:
@@ -18,23 +18,32 @@ class ObstacleMemory:
     def __init__(self, duration: float, overhang: float = 0.0) -> None:
         self._duration, self._overhang = duration, overhang
         self._cells = np.empty(0, complex)
-        self._first, self._last, self._thinness = np.empty((3, 0))
+        self._first, self._last = np.empty((2, 0))
+        self._was_thin, self._was_wide = np.empty((2, 0), bool)
 
     def update(self, scan: PlacedScan, chosen: np.ndarray, robot: complex) -> None:
         """`chosen` marks the scan's points that may belong to an obstacle."""
         chosen = chosen & (np.abs(scan.points - robot) <= _REACH)
         cells = np.round(scan.points[chosen] / CELL)
-        hit, thin = np.unique(cells), np.unique(cells[scan.is_thin[chosen]])
+        hit = np.unique(cells)
         is_hit = _is_among(self._cells, hit)
         self._last[is_hit] = scan.time
-        self._thinness += is_hit * _OPINION * (_is_among(self._cells, thin) - self._thinness)
         is_old = np.abs(scan.time - self._last) > self._duration
         kept = is_hit | ~(is_old | scan.sees_past(CELL * self._cells, _DEPTH))
         new = hit[~_is_among(hit, np.sort(self._cells))]
         self._cells = np.append(self._cells[kept], new)
         self._first = np.append(self._first[kept], np.full(len(new), scan.time))
         self._last = np.append(self._last[kept], np.full(len(new), scan.time))
-        self._thinness = np.append(self._thinness[kept], _is_among(new, thin))
+        self._was_thin, self._was_wide = (
+            np.append(was[kept], np.zeros(len(new), bool))
+            | _is_among(self._cells, np.sort(cells[marks[chosen]]))
+            for was, marks in ((self._was_thin, scan.is_thin), (self._was_wide, scan.is_wide))
+        )
+
+    def is_on_a_surface(self, points: np.ndarray) -> np.ndarray:
+        """Whether each belongs to something wide, as a wall's end does that is seen edge on."""
+        surfaces = CELL * self._cells[self._was_wide & self._is_staying]
+        return np.abs(points[:, None] - surfaces).min(axis=1, initial=np.inf) <= _SAME_SURFACE
 
     @property
     def _is_staying(self) -> np.ndarray:
@@ -48,7 +57,8 @@ class ObstacleMemory:
     @property
     def margins(self) -> np.ndarray:
         """Cells round the thin ones among those, as far out as their unseen parts may reach."""
-        thin = self._cells[self._is_staying & (self._thinness > 0.5)]
+        thin = self._cells[self._is_staying & self._was_thin]
+        thin = thin[~self.is_on_a_surface(CELL * thin)]
         return CELL * np.unique(np.round(thin[:, None] + self._overhang / CELL * _RING))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from irg_planner.model import InputError
 from irg_planner.model.validation import Floats
 from irg_tracker.turtlebot.kinematics import Pose
-from irg_tracker.turtlebot.lidar.shapes import thin_returns
+from irg_tracker.turtlebot.lidar.shapes import shapes_of
 from irg_tracker.turtlebot.prediction import TimedPose
 
 MOUNT = Pose(-0.04, 0.0, math.pi / 2)
@@ -116,7 +116,7 @@ class PlacedScan:
         angles, near = yaws + scan.angles(beams), np.flatnonzero(scan.ranges <= _REACH)
         origins = bases[near] + scan.mount.place * np.exp(1j * yaws[near])
         self.points = origins + scan.ranges[near] * np.exp(1j * angles[near])
-        self.is_thin = thin_returns(scan.ranges, scan.angle_step)[near]
+        self.is_thin, self.is_wide = shapes_of(scan.ranges, scan.angle_step)[:, near]
         middle = len(beams) // 2
         self._origin = bases[middle] + scan.mount.place * np.exp(1j * yaws[middle])
         self._first_angle = angles[0]

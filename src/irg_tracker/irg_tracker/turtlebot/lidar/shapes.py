@@ -12,11 +12,14 @@ _BESIDE = 0.15  # metres from a surface, within which a short piece is part of i
 _SHADOW = math.radians(8)  # The robot's own posts hide less than this.
 
 
-def thin_returns(ranges: Floats, angle_step: float) -> np.ndarray:
-    """For each beam, whether it ended on something thin that stands out from all beside it."""
-    is_thin, beams = np.zeros(len(ranges), bool), np.flatnonzero(np.isfinite(ranges))
+def shapes_of(ranges: Floats, angle_step: float) -> np.ndarray:
+    """Two rows of marks: the beams that ended on something thin, and those on something wide.
+
+    A thin thing stands out from all beside it. A short piece that is partly hidden is neither.
+    """
+    marks, beams = np.zeros((2, len(ranges)), bool), np.flatnonzero(np.isfinite(ranges))
     if not len(beams):
-        return is_thin
+        return marks
     distances, step = ranges[beams], abs(angle_step)
     points = distances * np.exp(1j * step * beams)
     before = np.arange(-1, len(beams) - 1)
@@ -39,5 +42,5 @@ def thin_returns(ranges: Floats, angle_step: float) -> np.ndarray:
     ):
         is_behind = (distances[other] < distances[own]) & (turns[seam] <= _SHADOW)
         is_free &= ~is_behind & ~(is_wide[neighbour] & (gaps[seam] < _BESIDE))
-    is_thin[beams] = is_free[is_first.cumsum() - 1]
-    return is_thin
+    marks[:, beams] = np.array([is_free, is_wide])[:, is_first.cumsum() - 1]
+    return marks
