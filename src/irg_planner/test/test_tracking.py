@@ -158,6 +158,33 @@ def test_a_detection_is_its_best_hypothesis_or_else_its_box():
     assert [(s.position[0], s.noise) for s in seen] == [(2, pytest.approx(0.2)), (5, 0), (5, 0)]
 
 
+@pytest.mark.parametrize(
+    ("frame", "centre", "size"),
+    [
+        ("oakd_rgb_camera_optical_frame", (150.0, 120.0, 0.0), (60.0, 180.0, 0.01)),
+        ("camera", (150.0, 120.0, 0.0), (60.0, 180.0, 0.01)),
+        ("oakd_rgb_camera_optical_frame", (0.4, 0.6, 0.0), (0.2, 0.5, 0.01)),
+        ("camera", (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)),
+    ],
+    ids=["pixels", "pixels in any frame", "shares of the image", "no box"],
+)
+def test_a_detection_without_depth_has_no_position(frame, centre, size):
+    def point(values):
+        return Message(**dict(zip("xyz", values, strict=True)))
+
+    box = Message(
+        center=Message(position=point(centre), orientation=pose(0).orientation), size=point(size)
+    )
+    unplaced = Message(pose=pose(0), covariance=np.zeros(36))
+    results = [Message(hypothesis=Message(score=0.9), pose=unplaced)]
+    detection = Message(header=header("", 0), id="15", bbox=box, results=results)
+    ((_, (seen,)),) = sightings_in(
+        Message(header=header(frame), detections=[detection]), DETECTIONS, 0
+    )
+    with pytest.raises(InputError, match="target '15': it has no position"):
+        seen.check()
+
+
 def test_only_the_markers_of_bodies_are_sightings():
     def marker(kind, action=0):
         fields = {"pose": pose(1, z=1, w=0), "points": [pose(3).position], "action": action}

@@ -1,6 +1,7 @@
 """`run_mission` over DDS, with the planner, the tracker and the simulated base."""
 
 import math
+import signal
 
 import pytest
 
@@ -135,8 +136,24 @@ def test_an_impossible_mission_does_not_move_the_robot(bed):
     assert bed.base.physics.pose == before
 
 
+def test_a_planner_that_is_held_up_makes_the_robot_wait_and_is_not_lost():
+    with TurtleBed(*NODES, heartbeat_timeout=1.0, recovery_timeout=200.0, **SETTINGS) as bed:
+        bed.client.plan_tour([box(bed, "box", 1, 0)]).wait()
+        bed.until_ready()
+        job = drive_off(bed, 40)
+        bed.processes["planner_node"].send_signal(signal.SIGSTOP)
+        try:
+            bed.until(lambda: job.result or (job.feedback and job.feedback.phase == "recovering"))
+            assert job.result is None, job.result.error_message
+            assert "planner node (plan_tour) is slow" in job.feedback.reason
+            bed.until_stopped()
+        finally:
+            bed.processes["planner_node"].send_signal(signal.SIGCONT)
+        assert statuses(job.wait()) == {"far": HIT}
+
+
 def test_two_robots_side_by_side_and_then_a_killed_planner(bed):
-    with TurtleBed(*NODES, heartbeat_timeout=8.0, **SETTINGS) as other:
+    with TurtleBed(*NODES, heartbeat_timeout=4.0, recovery_timeout=8.0, **SETTINGS) as other:
         other.client.plan_tour([box(other, "box", 1, 0)]).wait()
         other.until_ready()
         targets = box(bed, "mine", 0, 1.0), box(other, "yours", 0, -1.0)

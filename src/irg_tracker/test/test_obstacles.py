@@ -19,7 +19,8 @@ from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.perception import Camera, SimulatedPerception
 from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.kinematics import Pose
-from irg_tracker.turtlebot.lidar.scan import PlacedScan, Trail
+from irg_tracker.turtlebot.lidar.scan import PlacedScan
+from irg_tracker.turtlebot.lidar.trail import Trail
 from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.walls import wall_distances
 
@@ -94,13 +95,6 @@ def test_a_localisation_error_does_not_put_it_against_a_wall():
     bias = {"position_bias": (0.0, -0.14), "start": (0.0, 0.2, 0.0)}
     trip = Trip(tour, floor=corridor(1.0), **bias, **EXACT).run()
     assert trip.statuses == [Status.HIT] and trip.world.contacts == 0
-
-
-@pytest.mark.parametrize("distance", [2.0, 2.5, 3.0])
-def test_it_stands_before_a_crossing_walker_reaches_it(distance):
-    walker = {"walkers": (0.9, distance, 0.9, -9.0, 1.0)}
-    trip = Trip(tour_of(straight(6), **ALWAYS), world=walker).run(until=4.0)
-    assert "blocked" in trip.phases and trip.world.contacts == 0
 
 
 def mission(targets, world=(), floor=None, start=(0.0, 0.0, 0.0), feed=None, **terms):

@@ -2,6 +2,8 @@
 
 import dataclasses
 import math
+import random
+import time
 
 import pytest
 
@@ -25,15 +27,25 @@ class SmoothBed(TurtleBed):
         tour = tour_of(straight(2000), start=self.base.physics.estimate, epoch=self.base.stamp)
         return tour_message(dataclasses.replace(tour, frame="odom"))
 
-    def show(self, frame, angle=None):
-        """Scan from now on, with one thing 0.3 m away at this angle of the lidar's own frame."""
+    def show(self, frame, angle=None, value=None):
+        """Scan from now on, with one thing 0.3 m away at this angle of the lidar's own frame.
+
+        With a `value`, every beam reads that.
+        """
         scans = stop_causes.connected(self, LaserScan, "scan")
-        ranges = [math.inf] * 360
+        ranges = [8.0] * 360
         if angle is not None:
             ranges[180 + angle - 3 : 180 + angle + 3] = [0.3] * 6
         sweep = {"angle_min": -math.pi, "angle_increment": math.pi / 180, "range_max": 12.0}
+        sweep["range_min"] = 0.164
         self.base.on_step = lambda stamp: scans.publish(
-            LaserScan(header=header_message(stamp, frame), ranges=ranges, **sweep)
+            LaserScan(
+                header=header_message(stamp, frame),
+                ranges=[random.gauss(each, 1e-3) for each in ranges]
+                if value is None
+                else [value] * 360,
+                **sweep,
+            )
         )
 
     def wait(self, seconds):
@@ -80,6 +92,29 @@ def test_scans_stop_it_by_the_lidars_turned_frame_and_when_they_end(bed):
     result = bed.result(job)
     assert result.error_code == ErrorCode.STALE_STATE and "no usable scan" in result.error_message
     bed.until_stopped()
+
+
+@pytest.mark.parametrize(("value", "words"), [(math.inf, "dead lidar"), (0.164, "without a GPU")])
+def test_a_lidar_that_sees_nothing_is_named_before_the_robot_moves(bed, value, words):
+    bed.show("rplidar_link", value=value)
+    bed.wait(2.0)
+    assert words in bed.readiness()
+
+
+def test_a_collision_monitors_stop_is_told_and_ends_with_the_monitor(bed):
+    nav2 = pytest.importorskip("nav2_msgs.msg", reason="it comes with a ROS installation")
+    bed.show("rplidar_link")
+    state, job = nav2.CollisionMonitorState, bed.set_off()
+    monitor = bed.node.create_publisher(state, "collision_monitor_state", LATCHED)
+    monitor.publish(state(action_type=state.STOP, polygon_name="front"))
+    bed.base.is_stuck, deadline = True, time.monotonic() + 20
+    bed.until(
+        lambda: (job.feedback and job.feedback.phase == "blocked") or time.monotonic() > deadline
+    )
+    assert "collision monitor (zone 'front')" in job.feedback.reason
+    bed.node.destroy_publisher(monitor)
+    assert bed.result(job).error_code == ErrorCode.NO_PROGRESS
+    bed.base.is_stuck = False
 
 
 def test_a_lidar_in_an_unknown_frame_keeps_it_from_moving_until_tf_places_that(bed):

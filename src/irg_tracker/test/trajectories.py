@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from irg_planner import DiffDriveAgent, Scenario, Target, Tour, Track, Visit, sample_tour
+from irg_planner import DiffDriveAgent, FloorMap, Scenario, Target, Tour, Track, Visit, sample_tour
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.simulation.base import BaseSettings, SimulatedBase
@@ -16,6 +16,7 @@ from irg_tracker.turtlebot.settings import DriveSettings
 
 ROOT = Path(__file__).resolve().parents[3]
 SMOOTH = read_parameters(*(ROOT / f"config/turtlebot4{name}.yaml" for name in ("", "_smooth")))
+STOCK = read_parameters(ROOT / "config/turtlebot4.yaml")
 STEP, CRUISE, RADIUS = 0.05, 0.28, 0.51
 EXACT = {"position_error": 0.0, "yaw_error": 0.0}
 
@@ -68,11 +69,23 @@ def winding(seed, count=5, **options):
     return tour_of(*legs, **options)
 
 
+def room(width=6.0, depth=3.0, door=None):
+    """From x = -1, about y = 0. A partition at x = 2 has a `door` of this width there."""
+    blocked = np.zeros((round(depth / 0.05), round(width / 0.05)), bool)
+    if door:
+        blocked[np.abs((np.arange(len(blocked)) + 0.5) * 0.05 - depth / 2) > door / 2, 60:62] = True
+    return FloorMap(blocked, 0.05, (-1.0, -depth / 2), 0.35)
+
+
 class Trip:
-    """`rows` hold the time, the true x and y, and the true speed."""
+    """`rows` hold the time, the true x and y, and the true speed.
+
+    `lidar` and `localiser` stand between the base and the pilot, for a test to tamper with.
+    """
 
     def __init__(self, tour, parameters=SMOOTH, world=(), floor=None, patience=0.0, **base):
         self.tour, self.rows, self.phases, self.has_lidar = tour, [], set(), True
+        self.lidar, self.localiser = (lambda scans: scans), (lambda reading: reading)
         self.world = World(WorldSettings(**dict(world)), floor)
         self.base = SimulatedBase(BaseSettings(**base), world=self.world)
         self.pilot = Pilot(settings_from_mapping(DriveSettings, parameters))
@@ -81,9 +94,9 @@ class Trip:
     def run(self, until=200.0):
         base = self.base
         while not self.drive.finished and base.time < until:
-            for scan in base.delivered_scans * self.has_lidar:
+            for scan in self.lidar(base.delivered_scans * self.has_lidar):
                 self.pilot.lookout.see(scan)
-            base.command(self.pilot.step(self.drive, base.time, base.reading))
+            base.command(self.pilot.step(self.drive, base.time, self.localiser(base.reading)))
             self.rows.append((base.time, *base.pose[:2], base.velocity.linear))
             self.phases.add(self.drive.phase)
             base.advance(STEP)

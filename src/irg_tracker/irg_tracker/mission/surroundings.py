@@ -4,6 +4,7 @@ Arrays of points hold complex numbers.
 """
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
 
@@ -23,6 +24,7 @@ _LOOK_PERIOD, _LOOK_AHEAD, _LOOK_STEP = 0.3, 12.0, 0.15  # seconds
 _BODY_LOOK_AHEAD = 5.0  # seconds; a prediction further ahead still wavers
 _HELD_LONG, _LET_GO = 2.0, 1.5  # seconds; a hold outlasts a shorter break, such as a new tour's
 _OUTSIDE = 0.02  # metres
+_APART = 0.15  # metres
 _CART = 0.6  # of a standing target's radius, within which a point is taken to be the target
 
 
@@ -35,13 +37,13 @@ class Surroundings:
         """Why the present tour is no longer clear."""
         self.bodies: dict[str, Forecast] = {}
         self._settings, self._base = settings, base
-        self._points: np.ndarray | None = None
+        self._found: tuple[np.ndarray, np.ndarray] | None = None
         self._looked = self._held_until = -math.inf
         self._held_since = math.inf
 
-    def see(self, points: np.ndarray) -> None:
-        """Take the places at which the lidar has found something standing."""
-        self._points = points
+    def see(self, points: np.ndarray, margins: np.ndarray) -> None:
+        """Take the places at which the lidar has found something standing, and their margins."""
+        self._found = points, margins
 
     def note_hold(self, is_held: bool, now: float) -> None:
         """Whether the follower stands because something is in its way."""
@@ -58,13 +60,15 @@ class Surroundings:
     ) -> bool:
         """Take the latest targets. Returns whether a way may have opened."""
         self.bodies = {name: each for name, each in forecasts.items() if each.target.keep_clear}
-        points, self._points = self._points, None
-        if points is None:
+        found, self._found = self._found, None
+        if found is None:
             return self.floor.take_change()
         # A plan keeps clear of a body by itself. It tries to come near to a cart that it is to
         # meet, until that has held the robot up.
         carts = (forecasts[name].target for name in unmet())
         own = [(cart, cart.radius * _CART) for cart in carts if _stands(cart, now)]
+        backs = (_back_of(cart, now, *found) for cart, _ in own)
+        points = np.unique(np.concatenate([*found, *backs]))
         own += [(each.target, each.target.keep_clear) for each in self.bodies.values()]
         is_spared = np.zeros(len(points), bool)
         for target, reach in own:
@@ -141,6 +145,17 @@ class Surroundings:
             return None
         rows = np.vstack([*(t.track.positions for t in targets), *(each[:2] for each in places)])
         return self.floor.for_plan(rows[:, 0] + 1j * rows[:, 1])
+
+
+def _back_of(cart: Target, now: float, points: np.ndarray, margins: np.ndarray) -> np.ndarray:
+    """A wide thing that stands alone at a target's centre is the target, and has a far side too."""
+    centre, reach = complex(*cart.track.position(now)), cart.radius * _CART
+    distances = np.sort(np.abs(points - centre))
+    # The thing's points end where those of the room begin, after the first gap.
+    size = next((d for d, e in itertools.pairwise([*distances, math.inf]) if e - d > _APART), 0.0)
+    is_central = size <= cart.radius and distances.min(initial=math.inf) <= reach
+    is_wide = not (np.abs(margins - centre) <= reach).any()
+    return 2 * centre - points[(np.abs(points - centre) <= size) & is_central & is_wide]
 
 
 def _is_there(target: Target, time: float) -> bool:

@@ -100,7 +100,7 @@ class BaseListener:
             self._has_new_map = False
             surroundings.floor.use(self.map_for(request))
         if self._found is not None:
-            surroundings.see(np.union1d(self._found, self._margins))
+            surroundings.see(self._found, self._margins)
             self._found = None
 
     def _on_map(self) -> None:

@@ -150,8 +150,7 @@ class SimulatedMission(SimulatedStack):
         self.tell("mission", self.mission.ledger.evidence.whereabouts.add, BasePose.of(measured))
         if len(self.commands) % _STEPS_PER_LOOK == 0 and self.pilot.lookout.is_in_use:
             memory = self.pilot.lookout.memory
-            found = np.union1d(memory.staying, memory.margins)
-            self.tell("mission", self.mission.surroundings.see, found)
+            self.tell("mission", self.mission.surroundings.see, memory.staying, memory.margins)
 
     def advance(self) -> None:
         self.commands.append(self._sent)

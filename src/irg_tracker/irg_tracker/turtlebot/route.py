@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
 from irg_planner.model import Target, Visit
 from irg_planner.ros.faults import Fault
@@ -54,11 +55,12 @@ def _stops_of(stamped: StampedTour, settings: DriveSettings) -> list[Waypoint]:
         goal = Waypoint(x, y, epoch + visit.time, epoch + closes, visit.target)
         require_inside(goal, settings)
         bends = _bends(visit, stops[-1][:2] if stops else stamped.scenario.agent.start, epoch)
-        for point in (*bends, goal):
+        for index, point in enumerate((*bends, goal)):
             if stops:
                 length, seconds = math.dist(stops[-1][:2], point[:2]), point.time - stops[-1].time
                 blamed = point._replace(target=goal.target)
-                _require_time(blamed, length, seconds, settings.agent.rotation_time, settings)
+                turning = settings.agent.rotation_time * (BEND_SHARE if index else 1.0)
+                _require_time(blamed, length, seconds, turning, settings)
             stops.append(point)
         if target is not None and target.dwell:
             stops.append(_departure(goal, Escort(target, visit, epoch, settings), settings))

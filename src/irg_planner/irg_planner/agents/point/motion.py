@@ -9,6 +9,7 @@ import numpy as np
 from irg_planner.agents.escort import check_times, escort_states
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
 from irg_planner.agents.point import kernels as point
+from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
@@ -89,7 +90,7 @@ class PointMotion(Motion):
         )
         durations = times[:, 1] - times[:, 0]
         require_each(durations >= -TOLERANCE, owned, "the waypoints' time runs backwards")
-        reach = self.limits.max_speed * np.maximum(durations - self.limits.rotation_time, 0.0)
+        reach = self.limits.max_speed * np.maximum(durations - self._turns(owners)[:-1], 0.0)
         require_each(steps <= reach + TOLERANCE, owned, "the leg is faster than max_speed allows")
         lengths = np.bincount(owners, steps, len(stops)).astype(np.float64)
         for index, target in self.dwells_among(stops).items():
@@ -114,6 +115,11 @@ class PointMotion(Motion):
         lines = np.reshape([*ends, *here, *here], (-1, 2, 3))
         return lines[:, :, 0], lines[:, :, 1:], np.array(owners, np.int64)
 
+    def _turns(self, owners: Ints) -> Floats:
+        """The time spent turning before each of those lines."""
+        is_bend = np.diff(owners, prepend=-1, append=len(owners) + 1) == 0
+        return self.limits.rotation_time * np.where(is_bend, BEND_SHARE, 1.0)
+
     def _escort_length(self, target: Target, visit: Visit) -> float:
         times = check_times(target, visit)
         places = escort_states(target, visit, times)[0]
@@ -135,10 +141,10 @@ class PointMotion(Motion):
 
     def states(self, stops: Sequence[Visit], times: Floats) -> tuple[Floats, Floats]:
         """Each leg turns on the spot for the rotation time, then moves at constant velocity."""
-        ends, places, _ = self._lines(stops)
+        ends, places, owners = self._lines(stops)
         line = np.minimum(ends[:, 1].searchsorted(times, side="right"), len(ends) - 1)
         (free, arrives), origins = ends[line].T, places[line, 0]
-        leaves = np.minimum(free + self.limits.rotation_time, arrives)
+        leaves = np.minimum(free + self._turns(owners)[line], arrives)
         driving = np.where(arrives > leaves, arrives - leaves, math.inf)
         rates = (places[line, 1] - origins) / driving[:, None]
         elapsed = np.clip(times, leaves, arrives) - leaves

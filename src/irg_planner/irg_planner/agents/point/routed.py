@@ -14,6 +14,7 @@ from irg_planner.agents.obstacles.room import sees
 from irg_planner.agents.obstacles.routes import MOST_POINTS, find_route, trace_route
 from irg_planner.agents.obstacles.spots import Obstacles, approach, free_spot, spot_between
 from irg_planner.agents.point import kernels as point
+from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, ROUNDING, PointLimits, X, Y
 from irg_planner.agents.tracks import RADIUS, Tracks, find_knot, pack_tracks, straight_until
 from irg_planner.jit import inline, inner, kernel
@@ -142,14 +143,14 @@ def _time_way(
     waits_at: int,
     waypoints: Floats,
 ) -> int:
-    """Go at `speed`, with a `turn` before each line. Returns how many waypoints.
+    """Go at `speed`, with a `turn` first, and part of one at each bend. Returns how many waypoints.
 
     What time is left is spent at one point.
     """
     time, rows = times[0], 0
     for index in range(count):
         if index:
-            time += turn + (
+            time += turn * (1.0 if index == 1 else BEND_SHARE) + (
                 norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1]) / speed
             )
         for _ in range(2 if index == waits_at else 1):
@@ -186,7 +187,7 @@ def plan_leg(
         for index in range(1, count):
             length += norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1])
         turn = agent.point.rotation_time if length > ROUNDING else 0.0
-        driving = arrives - leaves - (count - 1) * turn
+        driving = arrives - leaves - (1 + BEND_SHARE * (count - 2)) * turn
         if length > limit * driving + ROUNDING:
             break
         steady, obstacle = length / driving if length > ROUNDING else math.inf, NO_CONFLICT
@@ -252,7 +253,7 @@ def _arrive(
         way = _new_way()
         way[0, 0], way[0, 1] = x, y
         points = trace_route(obstacles.room, way, 1, heads[head, X], heads[head, Y])
-        leaves += (points - 1) * limits.rotation_time if points else math.inf
+        leaves += (1 + BEND_SHARE * (points - 2)) * limits.rotation_time if points else math.inf
     least = length / limits.max_speed
     ready = (leaves + least) * (1 + 4e-16) if length > ROUNDING else leaves
     time = max(

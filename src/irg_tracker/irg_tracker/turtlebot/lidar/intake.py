@@ -47,8 +47,10 @@ class ScanIntake:
                 self.timing = ScanTiming()
 
     def _require_change(self, scan: Scan) -> None:
-        last = self._latest
-        is_same = last is not None and np.array_equal(last.ranges, scan.ranges, equal_nan=True)
+        """A repeated stamp is the feed's to notice."""
+        if (last := self._latest) is None or (scan.stamp and scan.stamp == last.stamp):
+            return
+        is_same = np.array_equal(last.ranges, scan.ranges, equal_nan=True)
         if not (is_same and np.isfinite(scan.ranges).any()):
             self._stirred = 0.0
         elif self._stirred > _STIRRED:

@@ -1,25 +1,23 @@
 """Places each scan, and tells what in it stands, moves, or is one of the tour's targets."""
 
 import math
-from collections import deque
 
 import numpy as np
 
 from irg_planner.model import Target
-from irg_tracker.turtlebot.kinematics import wrapped
 from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway, speed_among
 from irg_tracker.turtlebot.lidar.intake import ScanIntake
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
 from irg_tracker.turtlebot.lidar.movers import Movers, MoverWatch
-from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan, Trail
+from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan
 from irg_tracker.turtlebot.lidar.timing import LONGEST_LATENESS
+from irg_tracker.turtlebot.lidar.trail import PoseHistory
 from irg_tracker.turtlebot.prediction import PosePredictor, TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
 from irg_tracker.turtlebot.steering import Steering
 
-_POSE_HISTORY = LONGEST_LATENESS + 0.5  # seconds
+_POSE_HISTORY = LONGEST_LATENESS + 0.7  # seconds
 _MEMORY_PERIOD = 0.25  # seconds
-_STEADY = 0.015  # metres of a pose's step that are noise, and no correction
 _AROUND_NOW = np.array([-0.5, 0.0, 0.5])  # seconds over which a body's speed is taken
 
 
@@ -41,8 +39,8 @@ class Lookout:
         self.memory = ObstacleMemory(scan.memory, scan.overhang)
         self._mover_watch = MoverWatch(scan.walking_speed, scan.overhang)
         self._jumps = self._predictor.plausibility.jumps
-        self._poses: deque[TimedPose] = deque()
-        self._remembered, self._wobble = -math.inf, 0.0
+        self._poses = PoseHistory(_POSE_HISTORY, self._settings.agent.max_speed)
+        self._remembered = -math.inf
         self._placed: PlacedScan | None = None
         self._sights, self._movers = Sights(), Movers()
         self.intake.timing.interrupt()
@@ -50,6 +48,11 @@ class Lookout:
     @property
     def is_in_use(self) -> bool:
         return self.intake.is_in_use
+
+    @property
+    def points(self) -> np.ndarray:
+        """Where the latest scan found something."""
+        return self._sights.points
 
     def see(self, scan: Scan) -> None:
         """Take a scan. From the first on, the robot does not drive without them."""
@@ -66,7 +69,7 @@ class Lookout:
         predictor = self._predictor
         if predictor.plausibility.jumps != self._jumps:
             self._forget()
-        self._note(predictor.latest)
+        self._poses.note(predictor.latest)
         ahead = predictor.predict(now)
         if (taken := self.intake.take()) is not None:
             self._place(*taken, ahead, steering)
@@ -90,32 +93,18 @@ class Lookout:
         speed = speed_among(self._movers, ahead.pose, age + ahead.time - now, settings)
         return free._replace(speed=speed)
 
-    def _note(self, latest: TimedPose) -> None:
-        poses = self._poses
-        if poses and latest.time > poses[-1].time:
-            (then, old), (now, new) = poses[-1], latest
-            most = self._settings.agent.max_speed * (now - then)
-            driven = min(max(old.advance_to(new), 0.0), most)
-            course = old._replace(yaw=old.yaw + wrapped(new.yaw - old.yaw) / 2).direction
-            self._wobble += max(abs(new.place - old.place - driven * course) - _STEADY, 0.0)
-        while poses and poses[-1].time >= latest.time:
-            poses.pop()
-        poses.append(latest)
-        while poses[0].time < latest.time - _POSE_HISTORY:
-            poses.popleft()
-
     def _place(self, scan: Scan, time: float, ahead: TimedPose, steering: Steering | None) -> None:
-        poses, timing = self._poses, self.intake.timing
+        timing = self.intake.timing
         coming = TimedPose(ahead.time + self._predictor.delay, ahead.pose)
-        trail = Trail([*poses, coming] if coming.time > poses[-1].time else poses)
-        timing.learn(scan, trail, time)
+        trail, uncorrected = self._poses.trails(coming)
+        timing.learn(scan, uncorrected, time)
         self._placed = placed = PlacedScan(timing.ordered(scan), trail, time - timing.lateness)
         if placed.is_thin.any():
             placed.is_thin[placed.is_thin] = ~self.memory.is_on_a_surface(
                 placed.points[placed.is_thin]
             )
         self._sights, is_stranger, bodies = self._sorted(placed, steering)
-        strangers = self._mover_watch.update(placed, is_stranger, self._wobble)
+        strangers = self._mover_watch.update(placed, is_stranger, self._poses.wobble)
         self._movers = Movers(*map(np.concatenate, zip(strangers, *bodies, strict=True)))
         if abs(placed.time - self._remembered) >= _MEMORY_PERIOD:
             self._remembered = placed.time

@@ -1,7 +1,6 @@
 """A lidar's scan, whether it can be used, and the same placed in the frame of the tours."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from irg_planner.model import InputError
 from irg_planner.model.validation import Floats
 from irg_tracker.turtlebot.kinematics import Pose
 from irg_tracker.turtlebot.lidar.shapes import shapes_of
-from irg_tracker.turtlebot.prediction import TimedPose
+from irg_tracker.turtlebot.lidar.trail import Trail
 
 MOUNT = Pose(-0.04, 0.0, math.pi / 2)
 """The TurtleBot 4's lidar on its base. Angle 0 is the robot's left."""
@@ -86,22 +85,6 @@ def cleaned(scan: Scan, may_be_empty: bool = False) -> Scan:
         )
     is_timed = scan.sweep <= _LONGEST_SWEEP
     return scan._replace(ranges=ranges, time_step=scan.time_step if is_timed else 0.0)
-
-
-class Trail:
-    """The robot's poses over the last moments."""
-
-    def __init__(self, poses: Sequence[TimedPose]) -> None:
-        rows = np.array([(time, *pose) for time, pose in poses])
-        self._times, self._places = rows[:, 0], rows[:, 1] + 1j * rows[:, 2]
-        turns = (np.diff(rows[:, 3]) + math.pi) % math.tau - math.pi
-        self._yaws = rows[0, 3] + np.append(0.0, turns.cumsum())
-
-    def at(self, times: Floats) -> tuple[np.ndarray, Floats]:
-        """The places and the headings. The ends hold before and after."""
-        return np.interp(times, self._times, self._places), np.interp(
-            times, self._times, self._yaws
-        )
 
 
 class PlacedScan:

@@ -1,0 +1,127 @@
+"""The robot keeps its distance from things that are wider than they look, or that move."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from driving import stamped
+from trajectories import EXACT, SMOOTH, STOCK, Trip, room, straight, tour_of
+
+from irg_planner import Target, Track, Visit
+from irg_tracker.execution import Status
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+
+SEARCH = {"iterations": 5, "workers": 1, "time_limit": 20.0}
+both_configs = pytest.mark.parametrize("config", [STOCK, SMOOTH], ids=["stock", "smooth"])
+
+
+def place(name, x, y, radius=0.51):
+    return Target(name, Track([[x, y]]), radius)
+
+
+def mission(config, targets, error=0.03, floor=None, **world):
+    own = {f"world.{k}": v for k, v in world.items()} | {"base.position_error": error}
+    return SimulatedMission(config | own, fixed_feed(targets), floor=floor, **SEARCH)
+
+
+def least_gap(run):
+    return min(run.world.gap(complex(*row)) for row in run.true_path.positions[::2])
+
+
+@both_configs
+@pytest.mark.parametrize("facing", [(1e-3, 0), (-1e-3, 0), (0, 1e-3), (1e-3, 1e-3)])
+def test_it_goes_round_a_parked_robot_whose_tower_is_all_that_it_sees(config, facing):
+    parked = 1.5, 0.1, 1.5 + facing[0], 0.1 + facing[1], 0.0
+    run = mission(config, [place("t", 3.2, 0)], robots=parked).run(60.0)
+    assert run.outcomes[0].status == Status.HIT and least_gap(run) > 0.05
+
+
+@pytest.mark.parametrize("aside", [0.0, 0.15, 0.3])
+def test_it_stands_before_a_robot_that_comes_head_on_reaches_it(aside):
+    world = {"robots": (4.0, aside, -9.0, aside, 0.3), "gives_way": False}
+    trip = Trip(tour_of(straight(12), window=None), world=world, floor=room(), **EXACT)
+    while not trip.world.contacts:
+        trip.run(trip.base.time + 0.01)
+    assert trip.world.collisions == 0 and max(row[3] for row in trip.rows[-5:]) == 0
+
+
+@both_configs
+@pytest.mark.parametrize(("radius", "status"), [(0.8, Status.HIT), (0.4, Status.SKIPPED)])
+def test_an_occupied_disc_is_met_from_its_free_side_if_there_is_room(config, radius, status):
+    run = mission(config, [place("t", 2, 0, radius)], robots=(1.75, 0, 1.751, 0, 0)).run(45.0)
+    assert run.outcomes[0].status == status and least_gap(run) > 0.03
+    assert status == Status.HIT or "leave no room" in run.outcomes[0].reason
+
+
+@both_configs
+@pytest.mark.parametrize("side", [0.3, 0.45])
+def test_a_target_that_is_too_wide_is_reported_and_the_robot_goes_on(config, side):
+    targets = [place("box", 0, 1), place("next", 1.5, 1.3)]
+    run = mission(config, targets, boxes=(0, 1, side)).run(45.0)
+    box, following = run.outcomes
+    assert following.status == Status.HIT and least_gap(run) > 0.05
+    assert box.status == Status.HIT or "too wide for its radius" in box.reason
+    assert run.mission.replans <= 2
+
+
+@both_configs
+def test_it_does_not_creep_up_to_the_target_that_it_meets(config):
+    cart = place("t0", 2, 0)
+    tour = (
+        stamped([cart], [Visit("t0", 12.0, (1.8, 0.0))])
+        if config is STOCK
+        else tour_of(straight(6), window=None)
+    )
+    trip = Trip(tour, config, {"boxes": (2.0, 0.0, 0.4)}, **EXACT).run(20.0)
+    assert 0.06 < 1.8 - 0.17 - trip.base.pose.x < 0.13
+
+
+@pytest.mark.parametrize("aside", [0.0, 0.06, -0.11])
+@both_configs
+def test_it_passes_a_door_of_80_cm(config, aside):
+    start, goal = (0.0, aside, 0.0), (3.5, aside)
+    paper = stamped([place("t0", *goal)], [Visit("t0", 16.0, goal)])
+    tour = paper if config is STOCK else tour_of(straight(12), start=start)
+    trip = Trip(tour, config, floor=room(door=0.8), start=start, **EXACT).run(20.0)
+    assert trip.statuses == [Status.HIT] and "blocked" not in trip.phases
+
+
+@pytest.mark.parametrize("speed", [0.25, 0.8, 1.4])
+def test_it_never_drives_into_a_walker_who_does_not_give_way(speed):
+    touched = 0
+    for crosses in np.arange(2.4, 4.6, 0.3):
+        walker = 1.0, speed * crosses, 1.0, -20.0, speed
+        world = {"walkers": walker, "gives_way": False}
+        trip = Trip(tour_of(straight(8), window=None), world=world, link_delay=0.05).run(
+            crosses + 2
+        )
+        touched += trip.world.contacts
+        assert trip.world.collisions == 0, crosses
+    assert touched < 8
+
+
+def test_it_waits_for_one_who_walks_away_and_may_turn_round():
+    world = {"walkers": (0.55, 0.0, 0.95, 0.0, 1.0), "gives_way": False}
+    trip = Trip(tour_of(straight(8), window=None), world=world, **EXACT).run(6.0)
+    assert trip.world.collisions == 0 and trip.base.pose.x < 0.08
+
+
+def test_the_thin_legs_of_a_table_are_not_taken_to_move():
+    legs = [value for x in (1.0, 1.8) for y in (-0.55, 0.55) for value in (x, y, 0.012)]
+    trip = Trip(tour_of(straight(9)), world={"boxes": legs}, floor=room(), **EXACT).run()
+    assert trip.errors.max() < 0.06
+
+
+def test_a_correction_of_the_pose_is_not_taken_for_a_moving_wall():
+    trip = Trip(tour_of(straight(9), window=None), floor=room(depth=1.3), **EXACT).run(3.0)
+    trip.localiser = lambda pose: pose._replace(pose=pose.pose._replace(y=pose.pose.y + 0.2))
+    assert "blocked" not in trip.run(5.0).phases
+
+
+def test_a_late_robot_gives_way_to_a_cart_that_its_tour_was_to_pass():
+    cart = Target("cart", Track([[1.2, 3.0], [1.2, -3.0]], [0.0, 8.0]), 1.0, keep_clear=0.45)
+    tour = tour_of(straight(8), window=None)
+    scenario = dataclasses.replace(tour.scenario, targets=[*tour.scenario.targets, cart])
+    trip = Trip(dataclasses.replace(tour, scenario=scenario), **EXACT)
+    trip.world.bodies = [cart]
+    assert trip.run(7.0).world.collisions == 0 and "blocked" in trip.phases
