@@ -76,6 +76,11 @@ def test_it_does_not_creep_up_to_the_target_that_it_meets(config):
     assert 0.06 < 1.8 - 0.17 - trip.base.pose.x < 0.13
 
 
+def test_it_does_not_brush_past_a_robot_that_has_stopped_right_beside_it():
+    trip = Trip(tour_of(straight(6)), world={"robots": (0.1, 0.335, 0.101, 0.335, 0)}, **EXACT)
+    assert trip.run(3.0).base.pose.x < 0.01
+
+
 @pytest.mark.parametrize("aside", [0.0, 0.06, -0.11])
 @both_configs
 def test_it_passes_a_door_of_80_cm(config, aside):

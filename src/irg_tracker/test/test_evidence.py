@@ -37,7 +37,9 @@ def arm_verdict(speed, noise, seen_until, visit, **parameters):
     return Evidence(settings).by_sightings(claim, forecast.target, forecast.sighted)
 
 
-@pytest.mark.parametrize(("speed", "noise"), [(0.15, 0.002), (0.02, 0.002), (0.15, 0.0)])
+@pytest.mark.parametrize(
+    ("speed", "noise"), [(0.15, 0.002), (0.02, 0.002), (0.15, 0.0), (0.0, 0.0)]
+)
 def test_a_prediction_from_an_upstream_camera_is_no_evidence(speed, noise):
     verdict = arm_verdict(speed, noise, 1.5, 6.0, **{"observation.evidence_time": 10.0})
     assert verdict.status == Status.UNCONFIRMED and "may have been" in verdict.reason

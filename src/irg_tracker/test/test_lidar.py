@@ -69,6 +69,16 @@ def test_a_failed_lidar_stops_the_robot_and_says_how(name, since):
     assert trip.base.pose.x < 0.28 * (since + 1.3)
 
 
+@pytest.mark.parametrize(("noise", "is_blind"), [(0.01, True), (0.0, False)])
+def test_a_standing_robot_sees_the_same_twice_only_if_its_lidar_has_no_noise(noise, is_blind):
+    world = {"lidar_noise": noise, "lidar": LidarSettings(loss=0.0)}
+    tour = tour_of(stand(4) + straight(6))
+    trip = Trip(tour, world=world, floor=room(), patience=9.0, **EXACT).run(1.0)
+    trip.lidar = repeated(trip, True)
+    assert (trip.run(3.0).drive.phase == "blind") == is_blind
+    assert trip.run(7.0).drive.phase == "blind"
+
+
 def test_scans_that_are_stamped_on_arrival_are_found_to_be_late():
     trip = towards_a_box()
     delayed, start = late(trip, 1.1), trip.base.pose

@@ -26,6 +26,7 @@ from irg_tracker.mission.whereabouts import BasePose, Whereabouts
 _TRACK_LAG = 0.5  # seconds by which a fresh track may begin after a visit, and still judge it
 _DWELL_STEP = 0.1  # seconds
 _STEADY = 0.5  # seconds between two sightings, for which a target is taken to go straight on
+_SETTING_OFF = 0.5  # m/s that even a still target may gain, once it is unseen for longer
 _FEWEST_FIXES = 3  # before a filter knows a speed
 _ROUNDING = 1e-5
 
@@ -177,6 +178,7 @@ class Evidence:
         # Unless sightings close in on both sides, it may have stopped or turned meanwhile.
         if not 0 < gap <= min(self._patience, _STEADY):
             doubt += unseen * max(estimate.top_speed, float(np.linalg.norm(velocity)))
+            doubt += _SETTING_OFF * max(unseen - _STEADY, 0.0)
         return before.position + velocity * (time - before.time), doubt
 
 

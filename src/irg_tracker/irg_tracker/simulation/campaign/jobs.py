@@ -153,7 +153,7 @@ def draw_arm_job(begins: float, random: np.random.Generator) -> Job:
     seen_for = random.choice([math.inf, math.inf, 1.5])
     camera = Camera(
         random.choice([15.0, 30.0]),
-        random.choice([0.0, 0.0003, 0.002]),
+        random.choice([0.0001, 0.0003, 0.002]),
         label=lambda name, time: name if time < first_seen[name] + seen_for else None,
     )
     job = _job(targets, camera, random)

@@ -12,7 +12,9 @@ from irg_tracker.turtlebot.settings import DriveSettings
 # Gaps to the robot's body, in metres: what it likes to have beside it, what it needs there, and how
 # much more it needs ahead.
 _ROOMY, _NEEDED, _AHEAD = 0.075, 0.03, 0.05
-_PASSING = 0.97  # of its distance from a point, that a robot keeps which only passes or leaves it
+_PASSING = (
+    0.97  # of the room that it stops at, which will do to pass by, so that noise cannot trap it
+)
 _GENTLY, _HARD = 0.25, 0.6  # of the acceleration limit
 _CREEPING = 0.02  # m/s; slower than this, the robot stands
 _SPACING = 0.03  # metres between the samples of a way
@@ -93,14 +95,14 @@ def _evenly(way: np.ndarray, length: float) -> np.ndarray:
 def _free_along(way: np.ndarray, points: np.ndarray, rooms: np.ndarray) -> float:
     """Driving away from a point that is too near is no collision."""
     distances = np.abs(way[:, None] - points)
-    collides = (distances < _PASSING * np.minimum(rooms, distances[0])).any(axis=1)
+    collides = (distances < np.minimum(_PASSING * rooms, distances[0])).any(axis=1)
     return _SPACING * (int(collides.argmax()) - 1) if collides.any() else math.inf
 
 
 def _free_ahead(points: np.ndarray, rooms: np.ndarray) -> float:
     """The points are in the robot's frame. However near it has come, it comes no nearer."""
     aside = np.abs(points.imag)
-    ahead = (points.real > 0) & (aside < _PASSING * np.minimum(rooms, np.abs(points)))
+    ahead = (points.real > 0) & (aside < _PASSING * rooms)
     free = points.real[ahead] - np.sqrt(rooms[ahead] ** 2 - aside[ahead] ** 2)
     return float(free.min(initial=math.inf))
 

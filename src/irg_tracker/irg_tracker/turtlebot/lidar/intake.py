@@ -15,6 +15,7 @@ from irg_tracker.turtlebot.settings import ScanSettings
 _LONGEST_DELAY = 4.0  # seconds; a stamp that is older than this is from a clock of its own
 _OTHER_LINK = 0.1  # seconds; after such a change of the transit, the timing is learnt anew
 _STIRRED = 0.01  # metres of a wheel
+_ZIGZAG = 0.3  # the share of changes that go against their neighbour's; noise gives a half
 
 
 class ScanIntake:
@@ -25,7 +26,7 @@ class ScanIntake:
         self.timing = ScanTiming()
         self._settings, self._poses, self._feed = settings, poses, Feed()
         self._latest: Scan | None = None
-        self._is_new = False
+        self._is_new = self._is_noisy = False
         self._trouble = ""
         self._stirred = 0.0
         """How far a wheel was told to go, since a scan last differed from the one before."""
@@ -50,11 +51,11 @@ class ScanIntake:
         """A repeated stamp is the feed's to notice."""
         if (last := self._latest) is None or (scan.stamp and scan.stamp == last.stamp):
             return
-        is_same = np.array_equal(last.ranges, scan.ranges, equal_nan=True)
-        if not (is_same and np.isfinite(scan.ranges).any()):
-            self._stirred = 0.0
-        elif self._stirred > _STIRRED:
-            raise InputError("the same scan keeps coming, although the robot was told to move")
+        if not np.array_equal(last.ranges, scan.ranges, equal_nan=True):
+            self._stirred, self._is_noisy = 0.0, _differ_by_noise(last.ranges, scan.ranges)
+        # Only a simulated lidar has no noise, and even its scans change once the robot moves.
+        elif np.isfinite(scan.ranges).any() and (self._is_noisy or self._stirred > _STIRRED):
+            raise InputError("the same scan keeps coming under new stamps")
 
     def refuse(self, trouble: str) -> None:
         """A scan came that cannot be used."""
@@ -90,3 +91,11 @@ class ScanIntake:
         cause = cause or "is the lidar running? It stops while the robot is docked"
         since = f" for {age:.1f} s" if (age := self.age(now)) < math.inf else ""
         return Fault("STALE_STATE", f"no usable scan has arrived{since}: {cause}")
+
+
+def _differ_by_noise(old: np.ndarray, new: np.ndarray) -> bool:
+    if len(old) != len(new):
+        return False
+    is_valid = np.isfinite(old + new)
+    changes = new[is_valid] - old[is_valid]
+    return np.count_nonzero(changes[1:] * changes[:-1] < 0) > _ZIGZAG * len(changes)

@@ -27,7 +27,8 @@ class Movers(NamedTuple):
 class _Seen(NamedTuple):
     scan: PlacedScan
     is_stranger: np.ndarray
-    wobble: float
+    wobbles: tuple[float, float]
+    """Before its sweep, and after it."""
 
 
 class MoverWatch:
@@ -41,7 +42,8 @@ class MoverWatch:
 
         `wobble` is the sum of the pose's corrections so far. They seem to move the whole room.
         """
-        seen, found, new = self._seen, self._found, _Seen(scan, is_stranger, wobble)
+        seen, found = self._seen, self._found
+        new = _Seen(scan, is_stranger, (seen[-1].wobbles[1] if seen else wobble, wobble))
         if seen and scan.time <= seen[-1].scan.time:
             seen.clear()
         seen.append(new)
@@ -64,7 +66,8 @@ class MoverWatch:
 
 def _moved(one: _Seen, other: _Seen) -> np.ndarray:
     """The indices of those points of one scan at which, and near which, the other saw nothing."""
-    points, wobble = one.scan.points, abs(one.wobble - other.wobble)
+    points, wobbles = one.scan.points, one.wobbles + other.wobbles
+    wobble = max(wobbles) - min(wobbles)
     is_new = one.is_stranger & other.scan.sees_past(points, _DEPTH + wobble)
     # Beams miss a thin leg of a table as often as not, but never one that three of them hit.
     is_joined = is_new[:-1] & is_new[1:] & (np.abs(np.diff(points)) < _MOVED)
