@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis.internal.conjecture import providers
 
 # No deadline, since a first example may wait for a kernel to compile.
@@ -19,6 +19,8 @@ settings.register_profile(
     max_examples=50,
     suppress_health_check=[HealthCheck.too_slow],
 )
+# For tests that are meant to fail, where the smallest example is of no interest.
+settings.register_profile("quick", settings.get_profile("irg"), phases=[Phase.generate])
 settings.load_profile("irg")
 # Hypothesis also draws numbers from the source of whichever modules happen to be loaded, so a
 # test's examples would depend on the tests that ran before it in the same process.

@@ -50,8 +50,9 @@ def test_a_part_in_view_is_a_hit_only_if_the_camera_can_tell(noise, status):
     assert arm_verdict(0.15, noise, 4.0, 3.0).status == status
 
 
-def test_a_still_part_that_the_arm_hides_at_the_last_moment_is_a_hit():
-    assert arm_verdict(0.0, 0.0003, 4.0, 4.2).status == Status.HIT
+@pytest.mark.parametrize(("speed", "status"), [(0.0, Status.HIT), (0.15, Status.UNCONFIRMED)])
+def test_a_part_that_is_hidden_at_the_last_moment_is_a_hit_only_if_it_lay_still(speed, status):
+    assert arm_verdict(speed, 0.0003, 4.0, 4.2).status == status
 
 
 def cart_from(time, windowed):

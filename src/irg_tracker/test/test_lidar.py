@@ -145,3 +145,10 @@ def test_a_few_wild_poses_change_nothing(wild):
     trip.localiser = lambda pose: pose._replace(pose=pose.pose._replace(y=wild))
     trip.run(2.15).localiser = lambda pose: pose
     assert trip.run().statuses == [Status.HIT] and trip.errors.max() < 0.06
+
+
+def test_a_jump_of_the_pose_leaves_a_tours_visit_unconfirmed():
+    trip = Trip(tour_of(straight(9), window=None), **EXACT).run(2.0)
+    trip.localiser = lambda pose: pose._replace(pose=pose.pose._replace(y=pose.pose.y + 0.6))
+    assert trip.run().statuses == [Status.UNCONFIRMED]
+    assert "has jumped by 0.60 m" in trip.pilot.warnings()[0]

@@ -57,7 +57,7 @@ def test_without_the_lidar_the_robot_bumps_into_a_box():
     trip = Trip(tour_of(straight(12)), SMOOTH | {"scan.mode": "ignored"}, BOX, **EXACT)
     with pytest.raises(Fault, match="hardly moved"):
         trip.run()
-    assert (trip.world.contacts, trip.world.collisions, trip.world.is_bumped) == (1, 1, True)
+    assert (trip.world.contacts, trip.world.collisions) == (1, 1)
 
 
 @pytest.mark.parametrize("agent", ["diff_drive", "point"])

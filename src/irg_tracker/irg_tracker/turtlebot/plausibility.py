@@ -7,6 +7,7 @@ from irg_tracker.turtlebot.lag import LONGEST_LAG
 
 _MOVED, _TURNED = 0.02, 0.05  # metres and radians that show a pose to be alive
 _UNSEEN_SLACK = 0.06  # metres of commands that a live pose may not show yet
+_LATELY = 2.0  # seconds
 _LEAST_JUMP, _YAW_JUMP = 0.1, 0.6  # metres, radians
 _CONFIRMING = 4  # poses in a row that make a jump believed
 _LONGEST_COMMAND = 0.5  # seconds, after which the base stops by itself
@@ -73,6 +74,9 @@ class Plausibility:
             new if has_moved or has_turned or is_overridden or self._is_excused else anchor
         )
         self._is_excused = False
+        if not self.unseen:  # What creeps on for long is lost in the wavering of any pose.
+            (place, (driven, turned)), lately = self._anchor, self._totals_at(shown - _LATELY)
+            self._anchor = place, (max(driven, lately[0]), turned)
         self.unseen = max(new[1][0] - self._anchor[1][0] - _UNSEEN_SLACK, 0.0)
         return True
 

@@ -11,7 +11,7 @@ from irg_tracker.turtlebot.settings import DriveSettings
 
 # Gaps to the robot's body, in metres: what it likes to have beside it, what it needs there, and how
 # much more it needs ahead.
-_ROOMY, _NEEDED, _AHEAD = 0.075, 0.03, 0.05
+_ROOMY, _NEEDED, _AHEAD = 0.075, 0.03, 0.035
 _PASSING = (
     0.97  # of the room that it stops at, which will do to pass by, so that noise cannot trap it
 )
