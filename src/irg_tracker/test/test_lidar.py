@@ -139,6 +139,13 @@ def test_a_frozen_pose_stops_the_robot_within_a_hands_breadth():
     assert trip.pilot.predictor.measured.time < 2.5
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_pose_that_only_wavers_never_holds_the_robot(seed):
+    trip = Trip(tour_of(straight(12), window=None), SMOOTH | {"base.seed": seed})
+    for step in range(100):
+        assert trip.run(0.1 * step).pilot.predictor.plausibility.unseen == 0
+
+
 @pytest.mark.parametrize("wild", [50.0, math.nan])
 def test_a_few_wild_poses_change_nothing(wild):
     trip = Trip(tour_of(straight(6)), floor=room(), **EXACT).run(2.0)

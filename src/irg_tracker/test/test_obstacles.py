@@ -127,7 +127,10 @@ def test_a_mission_waits_for_a_corridor_to_clear():
 
 def test_it_meets_a_cart_that_the_lidar_sees_and_no_plan_keeps_clear_of():
     targets = [Target("cart", Track([[2.0, 0.0]]), 0.51)]
-    run = mission(targets, {"boxes": (2.0, 0.0, 0.2)}, objective="time").run(until=20.0)
+    # It is held before the planned place, and is then inside the disc by any estimate.
+    parameters = SMOOTH | {"world.boxes": (2.0, 0.0, 0.2), "base.position_error": 0.03}
+    run = SimulatedMission(parameters, fixed_feed(targets), objective="time", **SEARCH)
+    run.run(until=20.0)
     assert run.outcomes[0].status == Status.HIT and run.world.contacts == 0
 
 

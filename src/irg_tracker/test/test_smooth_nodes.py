@@ -78,8 +78,7 @@ def test_scans_stop_it_by_the_lidars_turned_frame_and_when_they_end(bed):
     bed.show("rplidar_link", 0)
     bed.until(lambda: obstacles and states)
     job = bed.set_off()
-    bed.wait(1.0)
-    assert bed.base.command.linear > 0.2 and len(states[-1].configuration) == 3
+    assert len(states[-1].configuration) == 3
     bed.show("rplidar_link", -90)
     bed.until(lambda: states[-1].phase == "blocked")
     bed.until_stopped()

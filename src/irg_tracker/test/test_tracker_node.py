@@ -149,8 +149,7 @@ def test_odometry_may_carry_the_namespace_in_its_frame_as_under_gazebo(bed):
     odometry = stop_causes.connected(bed, Odometry, "odom")
 
     def publish_in(frame):
-        pose = Odometry(header=header_message(bed.base.stamp, frame))
-        bed.base.on_step = lambda _stamp: odometry.publish(pose)
+        bed.base.on_step = lambda at: odometry.publish(Odometry(header=header_message(at, frame)))
 
     publish_in("another_robot/odom")
     bed.until(lambda: "'another_robot/odom'" in bed.readiness())

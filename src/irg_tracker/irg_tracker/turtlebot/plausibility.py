@@ -5,13 +5,33 @@ import bisect
 from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, wrapped
 from irg_tracker.turtlebot.lag import LONGEST_LAG
 
-_MOVED, _TURNED = 0.02, 0.05  # metres and radians that show a pose to be alive
+_STIRRED, _MOVED = 0.003, 0.02  # metres that show a pose to be alive, and to be getting on
+_TURNED = 0.05  # radians that show both
 _UNSEEN_SLACK = 0.06  # metres of commands that a live pose may not show yet
 _LATELY = 2.0  # seconds
 _LEAST_JUMP, _YAW_JUMP = 0.1, 0.6  # metres, radians
 _CONFIRMING = 4  # poses in a row that make a jump believed
 _LONGEST_COMMAND = 0.5  # seconds, after which the base stops by itself
 _Told = tuple[Pose, tuple[float, float]]  # a pose, and the totals of the commands that it shows
+
+
+class _Anchor:
+    """Where the pose last moved to, by a `step` or more. It may lag the commands by `slack`."""
+
+    def __init__(self, step: float, slack: float) -> None:
+        self.told: _Told | None = None
+        self.unseen = 0.0
+        self._step, self._slack = step, slack
+
+    def see(self, new: _Told, driven_of_old: float) -> None:
+        """Commands before the total `driven_of_old` are forgiven, if none is missed so far."""
+        (pose, (driven_now, _)), (old, (driven, turned)) = new, self.told or new
+        if abs(pose.place - old.place) > self._step or abs(wrapped(pose.yaw - old.yaw)) > _TURNED:
+            old, (driven, turned) = new
+        if not self.unseen:  # What creeps on for long is lost in the wavering of any pose.
+            driven = max(driven, driven_of_old)
+        self.told = old, (driven, turned)
+        self.unseen = max(driven_now - driven - self._slack, 0.0)
 
 
 class Plausibility:
@@ -28,8 +48,8 @@ class Plausibility:
         self._totals: list[tuple[float, float]] = []
         """The distance and the turn, either way, that had been commanded by each of those times."""
         self._command, self._is_excused = STILL, False
-        self._anchor: _Told | None = None
-        """Where the pose last moved to."""
+        # A frozen pose does not even stir. A live one may waver backwards by its error.
+        self._anchors = _Anchor(_STIRRED, _UNSEEN_SLACK), _Anchor(_MOVED, _UNSEEN_SLACK + error)
         self._candidates: list[_Told] = []
 
     def commanded(self, now: float, velocity: Velocity) -> None:
@@ -58,7 +78,7 @@ class Plausibility:
     def believes(self, pose: Pose, shown: float, is_overridden: bool) -> bool:
         """Whether to use a pose that shows the commands up to the time `shown`."""
         new = pose, self._totals_at(shown)
-        anchor = self._anchor or new
+        anchor = self._anchors[1].told or new
         if self._is_jump(anchor, new):
             if self._candidates and self._is_jump(self._candidates[-1], new):
                 self._candidates.clear()
@@ -68,16 +88,11 @@ class Plausibility:
             self.jumped += self._candidates[0][0].place - anchor[0].place
             self.jumps += 1
         self._candidates.clear()
-        has_moved = abs(pose.place - anchor[0].place) > _MOVED
-        has_turned = abs(wrapped(pose.yaw - anchor[0].yaw)) > _TURNED
-        self._anchor = (
-            new if has_moved or has_turned or is_overridden or self._is_excused else anchor
-        )
-        self._is_excused = False
-        if not self.unseen:  # What creeps on for long is lost in the wavering of any pose.
-            (place, (driven, turned)), lately = self._anchor, self._totals_at(shown - _LATELY)
-            self._anchor = place, (max(driven, lately[0]), turned)
-        self.unseen = max(new[1][0] - self._anchor[1][0] - _UNSEEN_SLACK, 0.0)
+        for each in self._anchors:
+            if is_overridden or self._is_excused:
+                each.told = new
+            each.see(new, self._totals_at(shown - _LATELY)[0])
+        self.unseen, self._is_excused = max(each.unseen for each in self._anchors), False
         return True
 
     def _is_jump(self, old: _Told, new: _Told) -> bool:

@@ -139,7 +139,7 @@ class PosePredictor:
     def measured(self) -> TimedPose:
         """The latest pose, and when the robot was known to be there.
 
-        Evidence comes from this alone. The time stands still while the pose does not follow the commands.
+        Evidence comes from this alone. The time stands still while the pose ignores the commands.
         """
         return TimedPose(self._measured_at, self.latest.pose)
 

@@ -130,7 +130,7 @@ def draw_base_job(room: Room, may_be_solid: bool, random: np.random.Generator) -
 
 
 def draw_arm_job(begins: float, random: np.random.Generator) -> Job:
-    """Parts on a belt that may stop, and on a table. The camera may see only the belt's beginning."""
+    """Parts on a belt that may stop, and on a table. The camera may see only the belt's start."""
     speed, stops = random.uniform(0.05, 0.2), begins + random.uniform(2, 25)
     targets = []
     for index in range(random.integers(1, 5)):
