@@ -131,6 +131,7 @@ def cluttered_room(floor, seed):
     targets = [Target(f"t{k}", Track([[p.real, p.imag]]), RADIUS) for k, p in enumerate(nearest)]
     start = places[0].real, places[0].imag, random.uniform(-math.pi, math.pi)
     world = {"world.boxes": list(map(float, boxes)), "world.walkers": list(map(float, walker))}
+    world["world.gives_way"] = False
     return tuple(map(float, start)), targets, world
 
 
@@ -139,25 +140,28 @@ def cluttered_room(floor, seed):
 @click.option("--first-seed", default=0)
 @SETTINGS
 def obstacles(runs, first_seed, changes):
-    """The storeroom, with boxes that its map does not show and a walker who gives way only last."""
+    """The storeroom, with boxes that its map does not show and a walker who never gives way."""
     floor = read_map(ROOT / "examples" / "maps" / "storeroom.yaml", 0.35)
-    met = total = contacts = early = 0
+    met = total = contacts = collisions = early = 0
     seconds = []
     for seed in range(first_seed, first_seed + runs):
         start, targets, world = cluttered_room(floor, seed)
         parameters = parameters_for(["_smooth"], start, seed, changes) | world
-        search = {"seed": seed, "iterations": 10, "workers": 1, "time_limit": 600.0}
+        search = {"seed": seed, "iterations": 10, "workers": 1, "time_limit": 5.0}
         run = SimulatedMission(parameters, fixed_feed(targets), floor=floor, **search)
+        run.world.walks_until = 20.0
         error, hits = ended(run), run.verdict(targets).hits
         met, total, early = met + hits, total + len(targets), early + bool(error)
         contacts += run.world.contacts
+        collisions += sum(t.is_driven_into and t.in_view >= 1.0 for t in run.world.touches)
         seconds.append(run.base.time)
         if error or hits < len(targets) or run.world.contacts:
             reasons = {outcome.reason for outcome in run.outcomes if outcome.reason}
             click.echo(f"seed {seed}: met {hits}, {run.world.contacts} contacts. {error} {reasons}")
     click.echo(
-        f"{runs} runs: {contacts} contacts, met {met} of {total}, {early} ended early; "
-        f"median {statistics.median(seconds):.0f} s, longest {max(seconds):.0f} s"
+        f"{runs} runs: {collisions} collisions, {contacts} contacts, met {met} of {total}, "
+        f"{early} ended early; median {statistics.median(seconds):.0f} s, "
+        f"longest {max(seconds):.0f} s"
     )
 
 

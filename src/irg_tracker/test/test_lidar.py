@@ -152,6 +152,7 @@ def test_a_few_wild_poses_change_nothing(wild):
     trip.localiser = lambda pose: pose._replace(pose=pose.pose._replace(y=wild))
     trip.run(2.15).localiser = lambda pose: pose
     assert trip.run().statuses == [Status.HIT] and trip.errors.max() < 0.06
+    assert trip.pilot.predictor.plausibility.jumps == 0
 
 
 def test_a_jump_of_the_pose_leaves_a_tours_visit_unconfirmed():

@@ -37,13 +37,14 @@ def test_an_old_message_is_no_news_however_often_it_comes(offset, back):
     assert "does not advance" in feed.complaint(102.05, 0.5)
 
 
-@given(st.floats(1, 1e9))
-def test_one_wild_stamp_spoils_nothing(ahead):
-    feed = fed()
-    feed.take(100.1 + ahead, 100.15)
+@given(offsets, st.floats(1, 1e9))
+def test_one_wild_stamp_spoils_nothing(offset, ahead):
+    feed = fed(offset)
+    feed.take(100.1 - offset + ahead, 100.15)
+    assert feed.transit == pytest.approx(offset + 0.05, abs=1e-6)
     for time in (100.2, 100.3, 100.4, 100.5):
-        feed.take(time, time + 0.05)
-    assert (feed.transit, feed.age(100.55)) == pytest.approx((0.05, 0.0), abs=1e-6)
+        feed.take(time - offset, time + 0.05)
+    assert (feed.transit, feed.age(100.55)) == pytest.approx((offset + 0.05, 0.0), abs=1e-6)
 
 
 @pytest.mark.parametrize(("step", "seconds"), [(2.0, 0.5), (-2.0, 5.7), (-86_400.0, 0.7)])

@@ -1,5 +1,6 @@
 """Slow nodes, gaps in the arm's states and Nav2's collision monitor make the robot wait."""
 
+import dataclasses
 import math
 
 import pytest
@@ -73,6 +74,25 @@ def test_plans_that_always_come_late_get_more_time(config):
         config, fixed_feed(tight), disturbances=faults, objective="time", **SEARCH
     )
     assert statuses(run.run()) == [Status.HIT] * 2
+
+
+def test_tours_start_later_until_a_slow_planner_has_them_in_time():
+    line = [Target(f"t{k}", Track([[1.5 * k, 0]]), 0.51) for k in range(1, 7)]
+    run = SimulatedMission(
+        SMOOTH, lambda now: fixed_feed(line[: 2 + int(max(now, 0) / 6)])(now), live=True, **SEARCH
+    )
+    planned, plan, spare = run.executive.planned, run.plan, []
+
+    def slowly(request, *start):
+        plan(dataclasses.replace(request, time_limit=request.time_limit + 2.0), *start)
+
+    def noted(stamped, now):
+        spare.append(stamped.start_time - now)
+        planned(stamped, now)
+
+    run.plan, run.executive.planned = slowly, noted
+    assert statuses(run.run()) == [Status.HIT] * 6
+    assert spare[0] < 0 < min(spare[2:])
 
 
 def test_the_arm_gets_more_time_too():
