@@ -49,7 +49,8 @@ class Job:
 
 def republished(targets: Sequence[Target], disturbances: Sequence[Disturbance] = ()) -> Feed:
     """Tracks that are sent again and again, each time from that moment on."""
-    tap, known = Tap("tracks", disturbances, lambda *_: None), {}
+    tap = Tap("tracks", disturbances, lambda *_: None)
+    known: dict[str, Forecast] = {}
     sent = -math.inf
 
     def forecasts(now: float) -> dict[str, Forecast]:

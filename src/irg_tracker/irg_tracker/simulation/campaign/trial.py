@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-from collections.abc import Mapping
 from pathlib import Path
 from traceback import format_exc
 from typing import Any
@@ -31,7 +30,7 @@ ROBOTS = {
 }
 """The config files of each."""
 # A search ends by its rounds, whatever the computer's load, unless it finds no tour at all.
-_SEARCH = {"iterations": 3, "workers": 1, "time_limit": 1.0}
+_SEARCH: dict[str, Any] = {"iterations": 3, "workers": 1, "time_limit": 1.0}
 _NODES = ["planner", "follower", "mission"]
 _LONGEST_RUN, _TO_STAND = 240.0, 4.0  # seconds
 _ARM_HOME, _ARM_BEGINS = (0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0), 100.0
@@ -60,7 +59,7 @@ def _inputs(job: Job, *own: str) -> list[str]:
 
 
 def _base_trial(
-    robot: str, seed: int, parameters: Mapping[str, Any], random: np.random.Generator
+    robot: str, seed: int, parameters: dict[str, Any], random: np.random.Generator
 ) -> Report:
     room, is_smooth = draw_room(random), parameters["agent.type"] == "diff_drive"
     job, start = draw_base_job(room, is_smooth, random), room.spots[0]
@@ -107,7 +106,7 @@ def _base_trial(
 
 
 def _arm_trial(
-    robot: str, seed: int, parameters: Mapping[str, Any], random: np.random.Generator
+    robot: str, seed: int, parameters: dict[str, Any], random: np.random.Generator
 ) -> Report:
     job = draw_arm_job(_ARM_BEGINS, random)
     job.parameters |= parameters | {"observation.memory": 4.0}

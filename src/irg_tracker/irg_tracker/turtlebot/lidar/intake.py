@@ -98,4 +98,4 @@ def _differ_by_noise(old: np.ndarray, new: np.ndarray) -> bool:
         return False
     is_valid = np.isfinite(old + new)
     changes = new[is_valid] - old[is_valid]
-    return np.count_nonzero(changes[1:] * changes[:-1] < 0) > _ZIGZAG * len(changes)
+    return bool(np.count_nonzero(changes[1:] * changes[:-1] < 0) > _ZIGZAG * len(changes))
