@@ -244,3 +244,33 @@ slack for a pose that wavers:
 - _UNSEEN_SLACK + error)
 - _UNSEEN_SLACK)
 - test_lidar.py only_wavers
+stamps of scans that were found late:
+- turtlebot/lidar/intake.py
+- NEW_CLOCK if self._feed.transit > self._late_above else _LONGEST_DELAY
+- _LONGEST_DELAY
+- test_lidar.py so_late
+a loop of scans:
+- turtlebot/lidar/intake.py
+- self._is_noisy and fingerprint in self._fingerprints
+- 'False'
+- test_lidar.py looped
+a loop of sightings:
+- tracking/noise.py
+- 'if run in self._runs:'
+- 'if False:'
+- test_tracking.py loop_of
+a view ahead:
+- turtlebot/lidar/scan.py
+- 'if not may_be_empty:'
+- 'if False:'
+- test_lidar.py masked
+commands expire:
+- turtlebot/lag.py
+- 'if self._until <= self._expires < now:'
+- 'if False:'
+- test_lidar.py held_up
+questions that went astray:
+- mission/peers.py
+- silence + self._lapsed
+- silence
+- test_waiting.py astray

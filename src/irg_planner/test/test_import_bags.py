@@ -217,7 +217,9 @@ def crowd(kind, topic="/people"):
         poses = [(place, (0, 0, 0, 1)) for place in places + [(20, 20, 0)] * (step == 4)]
         message = {
             "geometry_msgs/PoseArray": {"poses": poses},
-            "vision_msgs/Detection3DArray": {"detections": [{"bbox": (p,)} for p in poses]},
+            "vision_msgs/Detection3DArray": {
+                "detections": [{"bbox": (p, (0.5, 0.5, 1.7))} for p in poses]
+            },
             "irg_msgs/TargetObservationArray": {
                 "observations": [{"position": p} for p, _ in poses]
             },

@@ -201,3 +201,20 @@ def test_sightings_are_placed_with_their_orientations():
     turned, unturned = placed(seen, (5, 0, 0), quarter)
     assert (*turned.position, *turned.orientation) == pytest.approx((5, 1, 0, 0, 0, 1, 0))
     assert unturned.orientation is None
+
+
+@pytest.mark.parametrize("length", [1, 2, 5, 40])
+def test_a_loop_of_old_sightings_is_no_news(length):
+    places = list(map(tuple, np.random.default_rng(0).normal((2, 0), 0.02, (40, 2)).tolist()))
+    tracker = MultiTracker()
+    for step, place in enumerate(places + places[-length:] * (80 // length)):
+        tracker.update([Sighting("a", step / 10, place)])
+    assert tracker.objects[0].latest.time < 4.25
+
+
+def test_sightings_on_a_coarse_grid_are_no_loop():
+    places = np.random.default_rng(0).normal((2, 0), 0.01, (300, 2)).round(2).tolist()
+    tracker = MultiTracker()
+    for step, place in enumerate(places):
+        tracker.update([Sighting("a", step / 10, tuple(place))])
+        assert tracker.objects[0].latest.time > step / 10 - 0.55

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 CLOCK_SLACK = 0.1  # seconds by which two clocks may differ and still count as one
 _MEMORY = 5.0  # seconds in which the quickest message is looked for
-_NEW_CLOCK = 60.0  # seconds; no link holds a message up for so long
+NEW_CLOCK = 60.0  # seconds; no link holds a message up for so long
 _VOTES = 5  # messages, so that one wild stamp changes nothing
 _SET_BACK = 3  # messages that must advance, to show that a clock was set back
 
@@ -59,7 +59,7 @@ class Feed:
         if len(self._votes) < _VOTES:
             return
         is_set_right = self.transit >= 0 and bool(least) and least[0][1] < -CLOCK_SLACK
-        if is_set_right or (least and self.transit > least[0][1] + _NEW_CLOCK):
+        if is_set_right or (least and self.transit > least[0][1] + NEW_CLOCK):
             least.clear()
         while least and least[-1][1] >= self.transit:
             least.pop()
@@ -86,4 +86,4 @@ class Feed:
         late = self._arrived - self.due
         if self.trouble or now - self._arrived > least or late < least / 2:
             return self.trouble
-        return f"it comes {late:.1f} s later than before"
+        return f"it comes {late:.1f} s later than before, or its clock was set back"

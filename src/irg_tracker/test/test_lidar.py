@@ -47,7 +47,31 @@ def reading(value):
     )
 
 
+def looped(_trip):
+    kept = deque()
+
+    def lidar(scans):
+        for scan in scans:
+            if len(kept) < 4:
+                kept.append(scan.ranges)
+            else:
+                kept.rotate(-1)
+        return [scan._replace(ranges=kept[-1]) for scan in scans]
+
+    return lidar
+
+
+def masked(_trip):
+    def mask(scan):
+        is_ahead = np.cos(scan.angles(np.arange(len(scan.ranges))) - 0.2) > 0.95
+        return scan._replace(ranges=np.where(is_ahead, math.nan, scan.ranges))
+
+    return lambda scans: list(map(mask, scans))
+
+
 FAULTS = {
+    "looped": (looped, "the same scan keeps coming"),
+    "masked ahead": (masked, "ahead of the robot are NaN"),
     "late": (lambda trip: late(trip, 1.1), "late"),
     "repeated": (repeated, "stamp does not advance"),
     "repeated with new stamps": (lambda trip: repeated(trip, True), "the same scan keeps coming"),
@@ -89,6 +113,33 @@ def test_scans_that_are_stamped_on_arrival_are_found_to_be_late():
     with pytest.raises(Fault, match="s late"):
         trip.run(6.0)
     assert trip.base.pose.x < 0.6
+
+
+@pytest.mark.parametrize("from_the_start", [False, True])
+@pytest.mark.parametrize("seconds", [5.0, 20.0])
+def test_scans_so_late_that_they_might_be_from_another_clock(seconds, from_the_start):
+    trip, waiting = towards_a_box(patience=99.0), deque()
+    start = trip.run(0.0 if from_the_start else 1.0).base.pose
+    for step in range(round(10 * seconds), 0, -1):
+        waiting.append(trip.world.scan(trip.base.time - step / 10, start))
+
+    def lidar(scans):
+        waiting.extend(scans)
+        return [waiting.popleft()._replace(arrived=scan.arrived) for scan in scans]
+
+    trip.lidar = lidar
+    assert trip.run(45.0).base.pose.x < start.x + 0.45
+    assert f"they come {seconds:.0f}." in trip.drive.reason or "9 s late" in trip.drive.reason
+
+
+def test_a_tracker_that_was_held_up_knows_that_the_base_has_stopped_by_itself():
+    trip = Trip(tour_of(straight(12), window=None), patience=9.0, **EXACT).run(2.0)
+    stale = trip.base.reading
+    for _ in range(80):
+        trip.base.advance(0.05)
+    assert trip.base.velocity == STILL
+    assert trip.pilot.step(trip.drive, trip.base.time, stale) == STILL
+    assert trip.run().statuses == [Status.HIT]
 
 
 def test_open_ground_may_be_declared():

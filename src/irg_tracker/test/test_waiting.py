@@ -57,6 +57,24 @@ def test_a_node_that_stays_silent_is_lost(node):
     assert (raised.value.code, round(run.now())) == (f"{node.upper()}_LOST", 14)
 
 
+@pytest.mark.parametrize("lost", [2, math.inf])
+def test_a_question_that_went_astray_is_asked_again_but_not_for_ever(lost):
+    run, asked = mission(), []
+    tell = run.tell
+
+    def lossy(node, *message):
+        asked.extend([node] * (node == "planner"))
+        if node != "planner" or len(asked) > lost:
+            tell(node, *message)
+
+    run.tell = lossy
+    if lost < math.inf:
+        assert statuses(run.run()) == [Status.HIT] * 2
+    else:
+        with pytest.raises(Fault, match="planner node"):
+            run.run(until=15.0)
+
+
 def test_time_in_which_a_node_was_held_up_itself_is_not_blamed_on_another():
     now = 0.0
     pulse = Pulse(lambda: now)

@@ -7,7 +7,28 @@ _FIRST_GUESS = 0.05  # metres
 _GUESS_WEIGHT, _GUESS_FADING = 3.0, 0.5
 _LEAST = 1e-4  # metres
 _JITTERY, _JITTER_MEMORY = 4.0, 0.9  # fading reversals, of which noise gives eight
+_LONGEST_LOOP, _COARSE = 100, 15  # sightings, and different positions among them
 _MOST_SURPRISE = 9.0  # of the variance so far; more is a turn or an outlier
+
+
+class Replays:
+    """Notices positions that come again exactly, one alone or in a loop."""
+
+    def __init__(self) -> None:
+        self._run: tuple[tuple[float, ...], ...] = ()
+        self._runs: dict[tuple[tuple[float, ...], ...], None] = {}
+
+    def repeats(self, position: tuple[float, ...]) -> bool:
+        """Take the next position. It repeats the last one, or the last three have come before."""
+        if self._run[-1:] == (position,):
+            return True
+        self._run = run = (*self._run[-2:], position)
+        if run in self._runs:  # Positions on a coarse grid do that by chance.
+            return len({each[-1] for each in self._runs}) > _COARSE
+        self._runs[run] = None
+        if len(self._runs) > _LONGEST_LOOP:
+            del self._runs[next(iter(self._runs))]
+        return False
 
 
 class NoiseLearner:
@@ -20,6 +41,7 @@ class NoiseLearner:
     def __init__(self, history: float) -> None:
         self.variance = _FIRST_GUESS**2
         """Of each coordinate."""
+        self.replays = Replays()
         self._history = history
         self._latest: deque[tuple[float, tuple[float, ...]]] = deque(maxlen=3)
         self._sum = self._weight = 0.0

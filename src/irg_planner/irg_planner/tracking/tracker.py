@@ -55,7 +55,7 @@ class TrackedObject:
     """Whether the sighting after `latest` was an outlier."""
     trail: deque[Fix] = field(default_factory=lambda: deque(maxlen=_TRAIL))
     repeated: float = -math.inf
-    """When `latest` last came again under a new stamp, from a sensor that had stopped seeing it."""
+    """When a sighting last came again under a new stamp, from a sensor that had stopped seeing it."""
 
     @property
     def is_confirmed(self) -> bool:
@@ -102,7 +102,10 @@ class MultiTracker:
             tracked = self.objects[row]
             if not tracked.count or sightings[index].time <= tracked.latest.time:
                 continue
-            if tracked.noise.is_jittery and sightings[index].position == tracked.latest.position:
+            if (
+                tracked.noise.replays.repeats(sightings[index].position)
+                and tracked.noise.is_jittery
+            ):
                 tracked.repeated = sightings[index].time
                 continue
             if index not in strays:

@@ -21,18 +21,32 @@ class Peer:
     def __init__(self, who: tuple[str, str], heart: Pulse, clock: Callable[[], float]) -> None:
         self.heart = heart
         self._who, self._clock = who, clock
-        self._questions: set[Pulse] = set()
+        self._questions: dict[Pulse, bool] = {}
+        self._lapsed = 0.0
+        """The seconds spent on questions that went astray, since one was last taken."""
 
-    def ask(self) -> Callable[[], None]:
+    def ask(self, may_repeat: bool = True) -> Callable[[], None]:
         """Note a question. Call what this returns when the node has taken it."""
-        self._questions.add(question := Pulse(self._clock))
-        return lambda: self._questions.discard(question)
+        self._questions[question := Pulse(self._clock)] = may_repeat
+
+        def taken() -> None:
+            self._questions.pop(question, None)
+            self._lapsed = 0.0
+
+        return taken
 
     def slowness(self, settings: MissionSettings) -> str:
         """Why the robot should wait for this node, if it should. Raises `Fault` once it is lost."""
-        silence = max(each.silence() for each in (self.heart, *self._questions))
-        is_slow = silence > settings.heartbeat_timeout
-        is_over = silence > settings.heartbeat_timeout + settings.recovery_timeout
+        timeout, unheard = settings.heartbeat_timeout, self.heart.silence()
+        waits = {question: question.silence() for question in self._questions}
+        silence = max([unheard, *waits.values()])
+        is_slow = silence > timeout
+        is_over = is_slow and silence + self._lapsed > timeout + settings.recovery_timeout
         if self.heart.has_restarted or is_over or (is_slow and self.heart.is_gone()):
             raise lost(*self._who)
+        for question, wait in waits.items():
+            # A node that beats and does not answer may never have got the question.
+            if wait - unheard > timeout and self._questions[question]:
+                del self._questions[question]
+                self._lapsed += wait
         return f"{self._who[1]} is slow to answer. Is its computer busy?" if is_slow else ""

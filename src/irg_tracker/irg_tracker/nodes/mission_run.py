@@ -180,7 +180,7 @@ class MissionRun:
             ),
             functools.partial(self._on_followed, stamped),
             functools.partial(self._on_progress, stamped),
-            self._follower.ask(),
+            self._follower.ask(may_repeat=False),
         )
 
     def stop(self) -> None:

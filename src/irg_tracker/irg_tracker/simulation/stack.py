@@ -241,7 +241,7 @@ class SimulatedStack(ABC):
                 order.ended(as_fault(error), [], None)
 
         self.orders.append(order)
-        self.tell("follower", admit, self._follower.ask())
+        self.tell("follower", admit, self._follower.ask(may_repeat=False))
 
     def stop(self) -> None:
         for order in self.orders:

@@ -9,6 +9,7 @@ from irg_planner.model.validation import Floats
 from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, wrapped
 
 LONGEST_LAG = 1.5
+LONGEST_COMMAND = 0.5  # seconds, after which the base stops by itself
 _LAGS = np.linspace(0.0, LONGEST_LAG, 61)
 _RAMP_STEP = 0.06  # seconds; a little over one control step
 _MEMORY = 8.0  # seconds of changing commands, so that a link may get better or worse
@@ -24,20 +25,26 @@ class CommandLog:
     def __init__(self, acceleration: float) -> None:
         self._acceleration = acceleration
         self._wanted = STILL
-        self._until = -math.inf
+        self._until = self._expires = -math.inf
         self._starts: list[float] = []
         self._velocities: list[Velocity] = []
 
     def record(self, now: float, velocity: Velocity) -> None:
         """`velocity` is in force from `now` on."""
         self.extend(now)
-        self._wanted = velocity
+        self._wanted, self._expires = velocity, now + LONGEST_COMMAND
 
     def extend(self, now: float) -> None:
-        """Bring the log up to `now`, with the last command still in force."""
+        """Bring the log up to `now`, with the last command in force until it expires."""
         # A simulator's clock can start again. A pose that waited its turn is no such jump.
         if not self._starts or now < self._until - LONGEST_LAG:
             self._starts, self._velocities, self._until = [now], [STILL], now
+        if self._until <= self._expires < now:
+            self._ramp(self._expires)
+            self._wanted = STILL
+        self._ramp(now)
+
+    def _ramp(self, now: float) -> None:
         while (left := now - self._until) > 0 and self._velocities[-1] != self._wanted:
             seconds = min(left, _RAMP_STEP)
             reached = self._velocities[-1].towards(self._wanted, self._acceleration * seconds)

@@ -3,7 +3,7 @@
 import bisect
 
 from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, wrapped
-from irg_tracker.turtlebot.lag import LONGEST_LAG
+from irg_tracker.turtlebot.lag import LONGEST_COMMAND, LONGEST_LAG
 
 _STIRRED, _MOVED = 0.003, 0.02  # metres that show a pose to be alive, and to be getting on
 _TURNED = 0.05  # radians that show both
@@ -11,7 +11,6 @@ _UNSEEN_SLACK = 0.06  # metres of commands that a live pose may not show yet
 _LATELY = 2.0  # seconds
 _LEAST_JUMP, _YAW_JUMP = 0.1, 0.6  # metres, radians
 _CONFIRMING = 4  # poses in a row that make a jump believed
-_LONGEST_COMMAND = 0.5  # seconds, after which the base stops by itself
 _Told = tuple[Pose, tuple[float, float]]  # a pose, and the totals of the commands that it shows
 
 
@@ -67,7 +66,7 @@ class Plausibility:
             return 0.0, 0.0
         if time < self._times[-1]:
             return self._totals[bisect.bisect_left(self._times, time)]
-        (driven, turned), seconds = self._totals[-1], min(time - self._times[-1], _LONGEST_COMMAND)
+        (driven, turned), seconds = self._totals[-1], min(time - self._times[-1], LONGEST_COMMAND)
         speed, turn_rate = map(abs, self._command)
         return driven + speed * seconds, turned + turn_rate * seconds
 

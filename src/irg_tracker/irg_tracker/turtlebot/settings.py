@@ -45,7 +45,7 @@ class ScanSettings:
     overhang: float = setting(
         0.17, "How far a thin thing may reach beyond what the lidar sees of it (m).", 0, 2
     )
-    may_be_empty: bool = setting(False, "Trust a scan in which no beam comes back, as outdoors.")
+    may_be_empty: bool = setting(False, "Trust scans with no returns, or NaN ahead, as outdoors.")
     walking_speed: float = setting(1.5, "How fast a moving thing may come (m/s).", 0.1, 10)
     patience: float = setting(30.0, "How long a blocked robot waits (s).", 0.1, 86_400)
     memory: float = setting(120.0, "How long an unseen obstacle is kept (s).", 1, 86_400)

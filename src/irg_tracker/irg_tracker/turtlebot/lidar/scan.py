@@ -18,6 +18,7 @@ _OWN_BODY = 0.15  # metres from the centre, within which a beam has hit the robo
 _NEIGHBOURS = 2  # beams to each side, which must all pass a place for it to be empty
 _FEWEST_BEAMS, _MOST_BEAMS = 8, 20_000
 _LONGEST_SWEEP = 1.0  # seconds
+_AHEAD, _BLIND_SECTOR = math.radians(30), math.radians(20)  # to either side, and in one piece
 _AT_THE_MINIMUM, _NEARLY_ALL = 0.02, 0.9  # metres, and a share of the beams
 
 
@@ -51,6 +52,16 @@ class Scan(NamedTuple):
         return self.mount.yaw + self.first_angle + self.angle_step * beams
 
 
+def _require_view_ahead(scan: Scan, beams: np.ndarray) -> None:
+    bearings = np.angle(np.exp(1j * scan.angles(beams)))
+    edges = np.sort(np.append(bearings.clip(-_AHEAD, _AHEAD), (-_AHEAD, _AHEAD)))
+    if np.diff(edges).max() > _BLIND_SECTOR + abs(scan.angle_step):
+        raise InputError(
+            "its ranges ahead of the robot are NaN or missing. Is a filter masking them, or the "
+            "lidar's frame wrong? If NaN means that nothing is in range, set scan.may_be_empty"
+        )
+
+
 def cleaned(scan: Scan, may_be_empty: bool = False) -> Scan:
     """Its ranges are then infinite where nothing came back, and NaN where they are not valid.
 
@@ -71,10 +82,13 @@ def cleaned(scan: Scan, may_be_empty: bool = False) -> Scan:
             f"every beam reads range_min ({scan.range_min:.3g} m). The lidar is covered, or this "
             "is Gazebo without a GPU"
         )
+    is_unmeasured = np.isnan(ranges)
     ranges[(ranges < scan.range_min) | (ranges <= 0)] = math.nan
     ranges[ranges >= scan.range_max] = math.inf
     if np.isnan(ranges).all():
         raise InputError("none of its ranges is valid")
+    if not may_be_empty:
+        _require_view_ahead(scan, np.flatnonzero(~is_unmeasured))
     near = np.flatnonzero(ranges <= _OWN_BODY + abs(scan.mount.place))
     ends = scan.mount.place + ranges[near] * np.exp(1j * scan.angles(near))
     ranges[near[(np.abs(ends) <= _OWN_BODY) & ~is_too_near[near]]] = math.nan
