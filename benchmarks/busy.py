@@ -32,7 +32,9 @@ from irg_tracker.launching.stack import iiwa_stack, turtlebot_stack
 
 EVERY = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
 ON_THE_WALL_CLOCK = {"use_sim_time": False, "publish_clock": False, "real_time_factor": 1.0}
-ARM = ArmAgent(model="iiwa7", start=(0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0))
+ARM = ArmAgent(
+    model="iiwa7", start=(0.0, 0.4, 0.0, -1.4, 0.0, 1.34, 0.0), max_joint_speeds=(1,) * 7
+)
 ARM_TOLERANCE = 0.002  # metres, as `position_tolerance` is by default
 
 
@@ -72,7 +74,7 @@ class Arm:
         def part(number):
             x, z = random.uniform(0.48, 0.6), random.uniform(0.28, 0.35)
             times = 2 * number + np.array([0.0, 20.0])
-            track = Track([[x, -0.6, z], [x, 0.6, z]], times, [[0, 1, 0, 0]] * 2)
+            track = Track([[x, -0.6, z], [x, 0.6, z]], times, orientations=[[0, 1, 0, 0]] * 2)
             return Target(f"part{number}", track, dwell=0.3)
 
         return [part(number) for number in range(3)]

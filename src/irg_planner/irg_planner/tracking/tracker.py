@@ -55,7 +55,7 @@ class TrackedObject:
     """Whether the sighting after `latest` was an outlier."""
     trail: deque[Fix] = field(default_factory=lambda: deque(maxlen=_TRAIL))
     repeated: float = -math.inf
-    """When a sighting last came again under a new stamp, from a sensor that had stopped seeing it."""
+    """When a sighting last came again under a new stamp, from a sensor that no longer saw it."""
 
     @property
     def is_confirmed(self) -> bool:

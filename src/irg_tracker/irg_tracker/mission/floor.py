@@ -100,10 +100,10 @@ class Floor:
             return False
         return bool((wall_distances(self._given, path, room) < room).any())
 
-    def is_near_findings(self, place: complex) -> bool:
-        """Whether plans keep away from this place because of what the lidar has found."""
+    def is_near_findings(self, place: complex, radius: float) -> bool:
+        """Whether the lidar has found something in this disc, or keeps plans from its centre."""
         clearance = self._given.clearance if self._given else self._clearance
-        return bool((np.abs(self._drawn - place) < clearance).any())
+        return bool((np.abs(self._drawn - place) < max(clearance, radius)).any())
 
     def is_in_the_way(self, start: complex, end: complex) -> bool:
         """Whether a straight leg would come nearer to what is drawn in than plans do."""

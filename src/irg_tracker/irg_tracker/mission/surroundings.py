@@ -114,7 +114,7 @@ class Surroundings:
         if not (self.floor.has_findings and "walled off" in reason):
             return reason
         if _stands(target, now) and self.floor.is_near_findings(
-            complex(*target.track.position(now))
+            complex(*target.track.position(now)), target.radius
         ):
             return (
                 "it is too wide for its radius, or something stands in its disc: the margins to "
