@@ -274,3 +274,8 @@ questions that went astray:
 - silence + self._lapsed
 - silence
 - test_waiting.py astray
+thin again after a passer-by:
+- turtlebot/lidar/memory.py
+- 'goes_on & '
+- ''
+- test_distance.py thin_again

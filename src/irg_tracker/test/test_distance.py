@@ -10,6 +10,12 @@ from trajectories import EXACT, SMOOTH, STOCK, Trip, room, straight, tour_of
 from irg_planner import Target, Track, Visit
 from irg_tracker.execution import Status
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+from irg_tracker.simulation.world import World, WorldSettings
+from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
+from irg_tracker.turtlebot.lidar.scan import PlacedScan
+from irg_tracker.turtlebot.lidar.trail import Trail
+from irg_tracker.turtlebot.prediction import TimedPose
 
 SEARCH = {"iterations": 5, "workers": 1, "time_limit": 20.0}
 both_configs = pytest.mark.parametrize("config", [STOCK, SMOOTH], ids=["stock", "smooth"])
@@ -34,6 +40,17 @@ def test_it_goes_round_a_parked_robot_whose_tower_is_all_that_it_sees(config, fa
     parked = 1.5, 0.1, 1.5 + facing[0], 0.1 + facing[1], 0.0
     run = mission(config, [place("t", 3.2, 0)], robots=parked).run(60.0)
     assert run.outcomes[0].status == Status.HIT and least_gap(run) > 0.05
+
+
+@pytest.mark.parametrize("seconds", [0.5, 5.0])
+def test_a_pole_is_thin_again_once_the_person_beside_it_has_gone(seconds):
+    pole, pose, memory = {"boxes": (1.0, 0.0, 0.04)}, Pose(0.0, 0.0, 0.0), ObstacleMemory(60, 0.17)
+    alone, beside = pole, pole | {"walkers": (1.1, 0.2, 1.1, 0.2, 0.0)}
+    for time in np.arange(0, seconds + 4, 0.25):
+        world = World(WorldSettings(**(beside if 2 <= time < 2 + seconds else alone)))
+        scan = PlacedScan(world.scan(time, pose), Trail([TimedPose(time, pose)]), time)
+        memory.update(scan, np.ones(len(scan.points), bool), 0j)
+    assert not memory.is_on_a_surface(np.array([0.98 + 0j])).any() and len(memory.margins)
 
 
 @pytest.mark.parametrize("aside", [0.0, 0.15, 0.3])

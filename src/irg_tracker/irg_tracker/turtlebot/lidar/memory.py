@@ -9,7 +9,8 @@ _STAYING = 1.0  # seconds between two hits of a cell
 _REACH = 2.0  # metres; further off, an error of the heading smears a thing too widely
 _DEPTH = 0.1  # metres by which a beam must pass a cell to clear it
 _RING = np.exp(2j * np.pi * np.arange(8) / 8)
-_SAME_SURFACE = 0.11  # metres
+_SAME_SURFACE, _GOES_ON = 0.11, (0.27, 0.45)  # metres; a tower is less across than the second
+_SURELY_WIDE = 3  # sightings, since a passer-by makes whatever is near look wide for a moment
 
 
 class ObstacleMemory:
@@ -19,7 +20,7 @@ class ObstacleMemory:
         self._duration, self._overhang = duration, overhang
         self._cells = np.empty(0, complex)
         self._first, self._last = np.empty((2, 0))
-        self._was_thin, self._was_wide = np.empty((2, 0), bool)
+        self._was_thin, self._times_wide = np.empty(0, bool), np.empty(0, int)
 
     def update(self, scan: PlacedScan, chosen: np.ndarray, robot: complex) -> None:
         """`chosen` marks the scan's points that may belong to an obstacle."""
@@ -34,16 +35,20 @@ class ObstacleMemory:
         self._cells = np.append(self._cells[kept], new)
         self._first = np.append(self._first[kept], np.full(len(new), scan.time))
         self._last = np.append(self._last[kept], np.full(len(new), scan.time))
-        self._was_thin, self._was_wide = (
-            np.append(was[kept], np.zeros(len(new), bool))
-            | _is_among(self._cells, np.sort(cells[marks[chosen]]))
-            for was, marks in ((self._was_thin, scan.is_thin), (self._was_wide, scan.is_wide))
+        is_thin, is_wide = (
+            _is_among(self._cells, np.sort(cells[marks[chosen]]))
+            for marks in (scan.is_thin, scan.is_wide)
         )
+        self._was_thin = np.append(self._was_thin[kept], np.zeros(len(new), bool)) | is_thin
+        self._times_wide = np.append(self._times_wide[kept], np.zeros(len(new), int)) + is_wide
 
     def is_on_a_surface(self, points: np.ndarray) -> np.ndarray:
         """Whether each belongs to something wide, as a wall's end does that is seen edge on."""
-        surfaces = CELL * self._cells[self._was_wide & self._is_staying]
-        return np.abs(points[:, None] - surfaces).min(axis=1, initial=np.inf) <= _SAME_SURFACE
+        surfaces = CELL * self._cells[(self._times_wide >= _SURELY_WIDE) & self._is_staying]
+        away = np.abs(points[:, None] - surfaces)
+        # Of a person who has stood by a pole, only the cells beside the pole are never cleared.
+        goes_on = ((_GOES_ON[0] <= away) & (away <= _GOES_ON[1])).any(axis=1)
+        return goes_on & (away <= _SAME_SURFACE).any(axis=1)
 
     @property
     def _is_staying(self) -> np.ndarray:
