@@ -279,3 +279,8 @@ thin again after a passer-by:
 - 'goes_on & '
 - ''
 - test_distance.py thin_again
+outliers must agree:
+- tracking/tracker.py
+- return math.dist(first.position, second.position) <= reach
+- return True
+- test_tracking.py agree_with_nothing

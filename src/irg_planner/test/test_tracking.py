@@ -218,3 +218,9 @@ def test_sightings_on_a_coarse_grid_are_no_loop():
     for step, place in enumerate(places):
         tracker.update([Sighting("a", step / 10, tuple(place))])
         assert tracker.objects[0].latest.time > step / 10 - 0.55
+
+
+def test_outliers_that_agree_with_nothing_do_not_move_an_object():
+    random = np.random.default_rng(0)
+    tracker, _ = watched(lambda t: [("a", random.normal(0, 100, 2) if t > 2.05 else (2, 0))], 6)
+    assert tracker.objects[0].latest.time == pytest.approx(EPOCH + 2, abs=0.01)

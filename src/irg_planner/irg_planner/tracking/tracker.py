@@ -29,6 +29,7 @@ _CONFIRMING = 3  # sightings
 _TENTATIVE_MEMORY = 3.5  # periods
 _SHORTEST_PERIOD = 0.1  # seconds
 _OUTLIER = 5.0  # the misfit of a sighting that is not filtered
+_FASTEST, _ROUGHEST = 30.0, 1.0  # m/s and metres, by which two outliers may differ and be true
 _TRAIL = 512
 
 
@@ -51,8 +52,8 @@ class TrackedObject:
     noise: NoiseLearner
     count: int = 0
     """Of the sightings since its filter started."""
-    has_strayed: bool = False
-    """Whether the sighting after `latest` was an outlier."""
+    stray: Sighting | None = None
+    """The last sighting, if it was an outlier."""
     trail: deque[Fix] = field(default_factory=lambda: deque(maxlen=_TRAIL))
     repeated: float = -math.inf
     """When a sighting last came again under a new stamp, from a sensor that no longer saw it."""
@@ -61,6 +62,13 @@ class TrackedObject:
     def is_confirmed(self) -> bool:
         """Whether it is more than clutter: it came with an id, or has been seen a few times."""
         return bool(self.first.target) or self.count >= _CONFIRMING
+
+
+def _agree(first: Sighting | None, second: Sighting) -> bool:
+    if first is None:
+        return False
+    reach = _ROUGHEST + _FASTEST * abs(second.time - first.time)
+    return math.dist(first.position, second.position) <= reach
 
 
 class MultiTracker:
@@ -110,11 +118,11 @@ class MultiTracker:
                 continue
             if index not in strays:
                 going_on.append(index)
-            elif tracked.has_strayed:  # Twice in a row is no outlier: the object is elsewhere.
+            elif _agree(tracked.stray, sightings[index]):  # Then the object is elsewhere.
                 tracked.noise, tracked.count = NoiseLearner(self._history), 0
                 tracked.trail.clear()
                 starting.append(index)
-            tracked.has_strayed = index in strays and tracked.count > 0
+            tracked.stray = sightings[index] if index in strays and tracked.count else None
         for group, prior in ((starting, None), (going_on, expected)):
             if group:
                 self._filter([rows[i] for i in group], [sightings[i] for i in group], prior)
