@@ -58,7 +58,7 @@ class Feed:
         least, self.transit = self._least, statistics.median_low(self._votes)
         if len(self._votes) < _VOTES:
             return
-        is_set_right = self.transit >= 0 and bool(least) and least[0][1] < -CLOCK_SLACK
+        is_set_right = bool(least) and least[0][1] < -CLOCK_SLACK < self.transit
         if is_set_right or (least and self.transit > least[0][1] + NEW_CLOCK):
             least.clear()
         while least and least[-1][1] >= self.transit:

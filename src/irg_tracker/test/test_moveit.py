@@ -37,7 +37,11 @@ def running():
 @pytest.fixture
 def bed(running):
     running.moveit.reset()
-    running.arm.position = np.array(HOME)
+    # In steps, since the executor does not believe an arm that leaps.
+    while (way := np.subtract(HOME, running.arm.position)).any():
+        is_near = np.abs(way).max() < 0.1
+        running.arm.position = np.where(is_near, HOME, running.arm.position + way.clip(-0.1, 0.1))
+        running.pass_time(0.05)
     running.until_ready()
     running.moveit.reset()
     running.robot.received.clear()

@@ -60,3 +60,10 @@ def test_the_delay_is_told_by_each_clock_that_the_stamps_fit():
     assert fed(0.3).delays([0.0, 0.3], 4.0) == pytest.approx([0.05, 0.35])
     assert fed(-0.3).delays([0.0, -0.3], 4.0) == pytest.approx([0.05])
     assert fed(60.0).delays([0.0], 4.0) == []
+
+
+def test_stamps_that_overtook_our_clock_for_a_moment_are_forgotten():
+    feed = Feed(slack=0.0)
+    for step, ahead in enumerate([0.0] * 5 + [0.45] * 5 + [0.02] * 3):
+        feed.take(100 + step, 100 + step - ahead)
+    assert feed.transit == pytest.approx(-0.02)

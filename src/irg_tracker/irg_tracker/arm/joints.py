@@ -34,6 +34,7 @@ class JointHistory:
         self._feed = Feed(slack=0.0)
         self._complaint = "nothing has arrived on joint_states. Check the namespace"
         self._late_polls, self._polled, self._skew = 0, -math.inf, 0.0
+        self._woke = -math.inf
         self._previous: tuple[float, Floats] | None = None
         """The last state that came, believed or not."""
         self._leaps, self._steady, self._leapt = 0, 0, -math.inf
@@ -103,8 +104,11 @@ class JointHistory:
 
     def poll(self, now: float) -> None:
         """Call once a control step. One late step may only mean that this node was busy."""
+        timeout = self._settings.joint_timeout
+        if abs(now - self._polled) > timeout:  # The clock and the states have yet to catch up.
+            self._woke = now
         self._polled = now
-        self._late_polls += abs(now - self.due) > self._settings.joint_timeout
+        self._late_polls += min(abs(now - self.due), abs(now - self._woke)) > timeout
 
     @property
     def is_stale(self) -> bool:
