@@ -284,3 +284,8 @@ outliers must agree:
 - return math.dist(first.position, second.position) <= reach
 - return True
 - test_tracking.py agree_with_nothing
+the near side of a body:
+- turtlebot/lidar/lookout.py
+- _SAME_BODY = 0.2
+- _SAME_BODY = 1e-9
+- test_campaign.py unsighted

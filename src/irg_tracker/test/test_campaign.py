@@ -18,6 +18,15 @@ def test_no_rule_is_broken(robot, seed):
     assert run_trial(robot, seed, ROOT / "config").findings == []
 
 
+@pytest.mark.parametrize(
+    ("robot", "seed"),
+    [("stock", 10374), ("smooth", 12685)],
+    ids=["a walker passes a parked robot", "a cart turns round unsighted"],
+)
+def test_runs_that_are_hard_to_keep_clear_in(robot, seed):
+    assert run_trial(robot, seed, ROOT / "config").findings == []
+
+
 def broken(parameters, *disturbances):
     targets = [Target("a", Track([[2, 0]]), 0.51)]
     search = {"iterations": 2, "workers": 1, "time_limit": 60.0}

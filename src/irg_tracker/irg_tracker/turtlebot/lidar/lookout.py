@@ -17,6 +17,7 @@ from irg_tracker.turtlebot.settings import DriveSettings
 from irg_tracker.turtlebot.steering import Steering
 
 _POSE_HISTORY = LONGEST_LATENESS + 0.7  # seconds
+_SAME_BODY = 0.2  # metres
 _MEMORY_PERIOD = 0.25  # seconds
 _AROUND_NOW = np.array([-0.5, 0.0, 0.5])  # seconds over which a body's speed is taken
 
@@ -126,8 +127,10 @@ class Lookout:
                 # It may turn, and the robot may be late, so only its speed is relied on.
                 steps = np.diff(body.track.position(time + _AROUND_NOW), axis=0)
                 speed = np.linalg.norm(steps, axis=1).max() / _AROUND_NOW[-1]
-                ones = np.ones(np.count_nonzero(is_its))
-                moving += [Movers(points[is_its], speed * ones, 0 * ones)] if speed else []
+                # Its near side may have left the disc in which it was expected.
+                joined = points[np.abs(points[:, None] - points[is_its]).min(axis=1) < _SAME_BODY]
+                ones = np.ones(len(joined))
+                moving += [Movers(joined, speed * ones, 0 * ones)] if speed else []
         goal = steering.controller.waypoint
         if goal is not None and goal.target is not None:
             # The robot has to come near to the cart that it meets, and does not stand off from it.
