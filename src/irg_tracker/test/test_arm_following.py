@@ -175,9 +175,10 @@ def test_joints_are_matched_by_name_and_strangers_ignored():
     joints.add(["finger", *ROBOT.joint_names[::-1]], [9.0, *HOME[::-1]], 1.25, 1.25)
     joints.add(ROBOT.joint_names, [float("nan")] * 7, 1.3, 1.3)
     assert joints.latest.tolist() == HOME.tolist()
-    joints.poll(2.0)
-    joints.require_fresh()
-    joints.poll(2.02)
+    for now in (2.0, 2.02, 2.2, 2.5):
+        joints.poll(now)
+        joints.require_fresh()
+    joints.poll(2.8)
     with pytest.raises(Fault, match="have not arrived"):
         joints.require_fresh()
 

@@ -103,9 +103,10 @@ class JointHistory:
         return ""
 
     def poll(self, now: float) -> None:
-        """Call once a control step. One late step may only mean that this node was busy."""
+        """Call once a control step. Late steps may only mean that this node was busy."""
         timeout = self._settings.joint_timeout
-        if abs(now - self._polled) > timeout:  # The clock and the states have yet to catch up.
+        # After a hold-up, the clock and the states have yet to catch up. That excuses a gap once.
+        if abs(now - self._polled) > timeout and self._woke < self.due:
             self._woke = now
         self._polled = now
         self._late_polls += min(abs(now - self.due), abs(now - self._woke)) > timeout
