@@ -37,11 +37,8 @@ def running():
 @pytest.fixture
 def bed(running):
     running.moveit.reset()
-    # In steps, since the executor does not believe an arm that leaps.
-    while (way := np.subtract(HOME, running.arm.position)).any():
-        is_near = np.abs(way).max() < 0.1
-        running.arm.position = np.where(is_near, HOME, running.arm.position + way.clip(-0.1, 0.1))
-        running.pass_time(0.05)
+    running.arm.position = np.array(HOME)
+    running.pass_time(1.0)  # The executor has to notice the leap, and then comes to believe it.
     running.until_ready()
     running.moveit.reset()
     running.robot.received.clear()
