@@ -21,10 +21,8 @@ POSES = "geometry_msgs/msg/PoseArray"
 # Of visualization_msgs/Marker. Arrows, lines and text are drawn about objects, and are none.
 _ADD = 0
 _BODIES, _LISTS = (1, 2, 3, 10), (6, 7, 8)  # cube, sphere, cylinder, mesh; their lists and points
-_FLAT, _PIXELS = (
-    0.011,
-    4.0,
-)  # A box no higher than the first and wider than the second is an image's.
+# A box no higher than the first and wider than the second is an image's.
+_FLAT, _PIXELS = 0.011, 4.0
 _Headed = Iterator[tuple[Any, Sighting]]
 
 

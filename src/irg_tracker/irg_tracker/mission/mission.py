@@ -142,13 +142,12 @@ class Mission:
         may_roam = is_at_leisure and now > self._planned_at + self.lead and not self._has_home
         stamped = self._pursuit.passing(situation, may_roam) if self._is_live else None
         stamped = stamped or self._pursuit.mended(situation, self._is_behind)
-        if stamped is not None and self._is_obstructed(stamped):
+        if stamped is None or self._is_obstructed(stamped):
             return None
-        if stamped is not None:
-            for displaced in self.schedule.due():
-                self.ledger.considered.pop(displaced.target, None)
-            self.attempt = Attempt.USUAL
-            self._take(stamped, is_direct=True)
+        for displaced in self.schedule.due():
+            self.ledger.considered.pop(displaced.target, None)
+        self.attempt = Attempt.USUAL
+        self._take(stamped, is_direct=True)
         return stamped
 
     def _is_obstructed(self, direct: StampedTour) -> bool:
@@ -338,11 +337,8 @@ class Mission:
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         self.ledger.left_out, self._skipped_for = self.ledger.considered.keys() - due, {}
         for skip in lost:
-            reason, forecast = (
-                self.detours.reason_to_skip(skip),
-                self.ledger.forecasts.get(skip.target),
-            )
-            if forecast is not None:
+            reason = self.detours.reason_to_skip(skip)
+            if (forecast := self.ledger.forecasts.get(skip.target)) is not None:
                 reason = self.surroundings.explained(reason, forecast.target, now)
             self.ledger.rule_out(skip.target, reason)
             self._skipped_for[skip.target] = reason

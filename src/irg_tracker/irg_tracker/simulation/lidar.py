@@ -12,9 +12,8 @@ from irg_tracker.turtlebot.kinematics import Pose, wrapped
 from irg_tracker.turtlebot.lidar.scan import MOUNT, Scan
 
 RANGE_MIN, RANGE_MAX = 0.15, 12.0  # metres
-_HORIZON = (
-    11.0  # metres; an open floor has walls somewhere, and a lidar that saw none would be dead
-)
+# An open floor has walls somewhere, and a lidar that saw none would be dead.
+_HORIZON = 11.0  # metres
 _ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
 _NEAR, _LONG = 3.0, 0.5  # metres; of the edges beyond the first, only those of this length are seen
 

@@ -87,10 +87,11 @@ class Plausibility:
             self.jumped += self._candidates[0][0].place - anchor[0].place
             self.jumps += 1
         self._candidates.clear()
+        driven_of_old = self._totals_at(shown - _LATELY)[0]
         for each in self._anchors:
             if is_overridden or self._is_excused:
                 each.told = new
-            each.see(new, self._totals_at(shown - _LATELY)[0])
+            each.see(new, driven_of_old)
         self.unseen, self._is_excused = max(each.unseen for each in self._anchors), False
         return True
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.kinematics import Pose, Velocity, wrapped
+from irg_tracker.turtlebot.lag import LONGEST_COMMAND
 from irg_tracker.turtlebot.prediction import TimedPose
 from irg_tracker.turtlebot.settings import DriveSettings
 
@@ -16,7 +17,6 @@ _NEARLY_FULL_SPEED = 0.9
 _TOO_SLOW = 0.8  # of the commanded speed; a wandering estimate accounts for less
 _SPEED_EVIDENCE, _SPEED_MEMORY = 1.5, 5.0  # metres
 _GOT_ON = 0.3  # metres
-_LONGEST_GAP = 0.5  # seconds without a command, after which the base has stopped by itself
 
 
 class _Totals(NamedTuple):
@@ -39,7 +39,7 @@ class ProgressWatch:
 
     def check(self, now: float, pose: Pose, commanded: Velocity) -> None:
         """`commanded` has been in force since the last call. Raises `Fault`."""
-        if self._history and now - self._history[-1].time > _LONGEST_GAP:
+        if self._history and now - self._history[-1].time > LONGEST_COMMAND:
             self.reset()
         last = self._history[-1] if self._history else _Totals(now, pose, 0.0, 0.0, 0.0)
         seconds = now - last.time

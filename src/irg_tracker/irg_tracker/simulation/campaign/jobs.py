@@ -11,6 +11,7 @@ from irg_planner.model import InputError, Target, Track
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.simulation.campaign.rooms import Room
 from irg_tracker.simulation.disturbances import Disturbance, Message, Tap
+from irg_tracker.simulation.mission import fixed_feed
 from irg_tracker.simulation.perception import Camera, SimulatedPerception
 from irg_tracker.simulation.stack import Feed
 
@@ -43,8 +44,7 @@ class Job:
             return perception.feed(self.parameters, disturbances, robot_offset)
         if self.source == "tracks":
             return republished(self.targets, disturbances)
-        forecasts = {target.id: Forecast(target) for target in self.targets}
-        return lambda _now: forecasts
+        return fixed_feed(self.targets)
 
 
 def republished(targets: Sequence[Target], disturbances: Sequence[Disturbance] = ()) -> Feed:

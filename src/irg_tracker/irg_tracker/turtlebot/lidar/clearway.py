@@ -12,9 +12,8 @@ from irg_tracker.turtlebot.settings import DriveSettings
 # Gaps to the robot's body, in metres: what it likes to have beside it, what it needs there, and how
 # much more it needs ahead.
 _ROOMY, _NEEDED, _AHEAD = 0.075, 0.03, 0.035
-_PASSING = (
-    0.97  # of the room that it stops at, which will do to pass by, so that noise cannot trap it
-)
+# Of the room that it stops at, this share will do to pass by, so that noise cannot trap it.
+_PASSING = 0.97
 _GENTLY, _HARD = 0.25, 0.6  # of the acceleration limit
 _CREEPING = 0.02  # m/s; slower than this, the robot stands
 _SPACING = 0.03  # metres between the samples of a way

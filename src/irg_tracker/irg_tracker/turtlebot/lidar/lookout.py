@@ -124,13 +124,7 @@ class Lookout:
             if (is_its := _is_within(points, body, body.keep_clear, time)).any():
                 is_stranger &= ~is_its
                 seen.is_unexpected[is_its] = False
-                # It may turn, and the robot may be late, so only its speed is relied on.
-                steps = np.diff(body.track.position(time + _AROUND_NOW), axis=0)
-                speed = np.linalg.norm(steps, axis=1).max() / _AROUND_NOW[-1]
-                # Its near side may have left the disc in which it was expected.
-                joined = points[np.abs(points[:, None] - points[is_its]).min(axis=1) < _SAME_BODY]
-                ones = np.ones(len(joined))
-                moving += [Movers(joined, speed * ones, 0 * ones)] if speed else []
+                moving += _as_movers(body, points, is_its, time)
         goal = steering.controller.waypoint
         if goal is not None and goal.target is not None:
             # The robot has to come near to the cart that it meets, and does not stand off from it.
@@ -138,6 +132,16 @@ class Lookout:
             reach = cart.radius - self._settings.scan.robot_radius
             seen.is_unexpected[_is_within(points, cart, reach, time)] = False
         return seen, is_stranger, moving
+
+
+def _as_movers(body: Target, points: np.ndarray, is_its: np.ndarray, time: float) -> list[Movers]:
+    """A body may turn, and the robot may be late, so only its speed is relied on."""
+    steps = np.diff(body.track.position(time + _AROUND_NOW), axis=0)
+    if not (speed := np.linalg.norm(steps, axis=1).max() / _AROUND_NOW[-1]):
+        return []
+    # Its near side may have left the disc in which it was expected.
+    joined = points[np.abs(points[:, None] - points[is_its]).min(axis=1) < _SAME_BODY]
+    return [Movers(joined, np.full(len(joined), speed), np.zeros(len(joined)))]
 
 
 def _is_within(points: np.ndarray, target: Target, radius: float, time: float) -> np.ndarray:
