@@ -160,6 +160,18 @@ def test_bodies_that_cannot_be_met_or_left_get_their_reasons():
 
 
 @both_agents
+@pytest.mark.parametrize("objective", ["time", "length"])
+@pytest.mark.parametrize("passes", [7.0, 8.0, 9.0])
+def test_a_dwell_is_not_moved_to_when_a_body_comes_by(agent, objective, passes):
+    track = Track([[4, -7], [4, 9]], [passes - 8, passes + 8])
+    cart = Target("cart", track, 0.5, prize=0, keep_clear=0.4)
+    targets = [static("a", 4, 1, radius=0.05, dwell=4.0), cart]
+    _, tour, times, places = plan(agent, targets, objective=objective, allow_skips=True)
+    assert [visit.target for visit in tour.visits] == ["a"]
+    assert np.linalg.norm(places - track.position(times), axis=1).min() >= 0.4 - 1e-3
+
+
+@both_agents
 @settings(max_examples=10)
 @given(st.integers(0, 2**32), st.sampled_from(["linear", "cubic"]), st.sampled_from([0.0, 3.0]))
 def test_a_crowd_in_two_rooms_is_never_touched(agent, seed, interpolation, dwell):

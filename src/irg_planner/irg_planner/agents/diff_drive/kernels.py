@@ -11,7 +11,7 @@ from irg_planner.agents.diff_drive.ways import State, angle_to, braking_distance
 from irg_planner.agents.discs import norm, time_to_reach
 from irg_planner.agents.escort import holds
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
-from irg_planner.agents.obstacles.bodies import is_clear
+from irg_planner.agents.obstacles.bodies import Bodies, is_clear
 from irg_planner.agents.obstacles.room import sees
 from irg_planner.agents.obstacles.routes import find_route
 from irg_planner.agents.obstacles.spots import approach, free_spot, spot_between
@@ -296,20 +296,33 @@ def leg_bound(agent: DriveLimits, tails: Floats, tail: int, heads: Floats, head:
 
 @inner
 def _arrive(
-    agent: DriveLimits, tail: State, head: State, leaves: float, earliest: float, latest: float
+    agent: DriveLimits, tail: State, head: State, dwell: float, times: tuple[float, float, float]
 ) -> tuple[float, float]:
-    profile = _new_profile()
+    """`times` are when the tail is left, and the earliest and the latest arrival."""
+    (leaves, earliest, latest), profile, bodies = times, _new_profile(), agent.obstacles.bodies
     time, cost, _ = plan_leg(agent, tail, head, leaves, (earliest, latest), False, profile)
-    if earliest == latest or not len(agent.obstacles.bodies.pieces) or time == math.inf:
+    if not len(bodies.pieces) or time == math.inf:
         return time, cost
+    if earliest == latest:
+        return time, cost if _may_dwell(bodies, head, time, dwell) else math.inf
     # A detour depends on the leg's time, so the leg is planned again as `leg_cost` will.
     for delay in _DELAYS:
-        later = min(time + delay * (time - leaves), latest)
+        later = min(time + delay * (time - leaves + dwell), latest)
         if cost < math.inf or delay > 0:
             cost = plan_leg(agent, tail, head, leaves, (later, later), False, profile)[1]
-        if cost < math.inf or later == latest:
+        if cost < math.inf and _may_dwell(bodies, head, later, dwell):
             return later, cost
+        if later == latest:
+            return later, math.inf
     return time, math.inf
+
+
+@inline
+def _may_dwell(bodies: Bodies, head: State, time: float, dwell: float) -> bool:
+    """A search gives a static target's sample other times than it was drawn for."""
+    escort = head.speed * dwell
+    leaves = (time + dwell, head.x + escort * head.cos, head.y + escort * head.sin)
+    return dwell == 0 or is_clear(bodies, (time, head.x, head.y), leaves)
 
 
 @implements(interface.arrival, DriveLimits)
@@ -322,10 +335,9 @@ def arrival(
     earliest: float,
     latest: float,
 ) -> tuple[float, float]:
-    time, cost = _arrive(
-        agent, _leaving(tails, tail), _arriving(heads, head), _leaves(tails, tail), earliest, latest
-    )
-    return time, cost + heads[head, SPEED] * heads[head, DWELL]
+    times, dwell = (_leaves(tails, tail), earliest, latest), heads[head, DWELL]
+    time, cost = _arrive(agent, _leaving(tails, tail), _arriving(heads, head), dwell, times)
+    return time, cost + heads[head, SPEED] * dwell
 
 
 @implements(interface.leg_cost, DriveLimits)

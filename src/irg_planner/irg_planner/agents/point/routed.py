@@ -15,7 +15,7 @@ from irg_planner.agents.obstacles.routes import MOST_POINTS, find_route, trace_r
 from irg_planner.agents.obstacles.spots import Obstacles, approach, free_spot, spot_between
 from irg_planner.agents.point import kernels as point
 from irg_planner.agents.point.bends import BEND_SHARE
-from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, ROUNDING, PointLimits, X, Y
+from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, DWELL, ROUNDING, PointLimits, X, Y
 from irg_planner.agents.tracks import RADIUS, Tracks, find_knot, pack_tracks, straight_until
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats, Words
@@ -264,10 +264,13 @@ def _arrive(
     )
     if not (has_bodies and time <= latest and length < math.inf):
         return time, length + escort if time <= latest else math.inf
-    waypoints = _new_waypoints()
+    waypoints, x, y = _new_waypoints(), heads[head, X], heads[head, Y]
+    # A search gives a static target's sample other times than it was drawn for.
+    stands = heads[head, DWELL] if limits.dwells and not escort else 0.0
     for delay in _DELAYS:
-        later = min(time + delay * least, latest)
-        length = plan_leg(agent, tails, tail, heads, head, later, waypoints)[0]
+        later, length = min(time + delay * (least + stands), latest), math.inf
+        if not stands or is_clear(obstacles.bodies, (later, x, y), (later + stands, x, y)):
+            length = plan_leg(agent, tails, tail, heads, head, later, waypoints)[0]
         if length < math.inf or later == latest:
             return later, length + escort
     return time, math.inf
