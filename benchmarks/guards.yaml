@@ -116,7 +116,7 @@ pose that does not follow:
 - test_lidar.py frozen_pose
 no evidence from such a pose:
 - turtlebot/prediction.py
-- 'if not self.plausibility.unseen:'
+- 'if not (self.plausibility.unseen or self.overdue.is_waiting):'
 - 'if True:'
 - test_lidar.py frozen_pose
 wild poses:
@@ -289,3 +289,23 @@ the near side of a body:
 - _SAME_BODY = 0.2
 - _SAME_BODY = 1e-9
 - test_campaign.py unsighted
+poses that catch up slowly are late:
+- turtlebot/prediction.py
+- 'self.overdue.is_late or '
+- ''
+- test_late_poses.py from_the_start
+a backlog of poses:
+- turtlebot/prediction.py
+- ' or self.feed.backlog > LONGEST_LAG'
+- ''
+- test_late_poses.py has_become
+standing for overdue poses:
+- turtlebot/pilot.py
+- 'if self.predictor.overdue.is_waiting:'
+- 'if False:'
+- test_late_poses.py go_on_turning
+motion that is not shown:
+- turtlebot/lidar/lookout.py
+- doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
+- pass
+- test_late_poses.py wavering

@@ -24,6 +24,8 @@ class Feed:
         self._slack = slack
         self.transit = 0.0
         """The least of late."""
+        self.backlog = 0.0
+        """By how much `transit` has grown in the last minute, with no clock being set back."""
         self.due = -math.inf
         """When the newest message would have arrived, had it been as quick as the quickest."""
         self.trouble = ""
@@ -31,6 +33,7 @@ class Feed:
         self.is_stamped = True
         self._newest = self._previous = self._arrived = -math.inf
         self._advances = 0
+        self._best, self._best_until, self._set_back = 0.0, -math.inf, -math.inf
         self._votes: deque[float] = deque(maxlen=_VOTES)
         self._least: deque[tuple[float, float]] = deque()
         """Arrivals, with their transits: each is the least from then on."""
@@ -40,7 +43,7 @@ class Feed:
         is_stamped, stamp = bool(stamp), stamp or arrived
         is_restarted = arrived < self._arrived - CLOCK_SLACK  # as a simulator's clock may be
         if is_restarted or is_stamped != self.is_stamped:
-            self._newest = -math.inf
+            self._newest, self._set_back = -math.inf, arrived
             self._votes.clear()
             self._least.clear()
         self._advances = self._advances + 1 if stamp > self._previous else 0
@@ -48,8 +51,11 @@ class Feed:
         if is_stamped and stamp <= self._newest and self._advances < _SET_BACK:
             self.trouble = "its stamp does not advance"
             return False
+        if stamp < self._newest:
+            self._set_back = arrived
         self._newest, self._arrived, self.trouble = stamp, arrived, ""
         self._note(arrived - stamp)
+        self._note_backlog()
         self.due = min(stamp + self.transit, arrived)
         return True
 
@@ -67,6 +73,14 @@ class Feed:
         while least[0][0] < self._arrived - _MEMORY:
             least.popleft()
         self.transit = least[0][1]
+
+    def _note_backlog(self) -> None:
+        """A link that holds messages up leaves their stamps in order. A clock set back does not."""
+        is_settling = len(self._votes) < _VOTES or self._arrived < self._set_back + _MEMORY + 1
+        is_held_up = 0 < self.transit - self._best < NEW_CLOCK and self._arrived < self._best_until
+        if is_settling or not is_held_up:
+            self._best, self._best_until = self.transit, self._arrived + NEW_CLOCK
+        self.backlog = self.transit - self._best
 
     def age(self, now: float) -> float:
         """How long ago the newest message was due. Repeats and late ones do not make that less."""

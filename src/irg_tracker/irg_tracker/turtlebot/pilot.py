@@ -127,6 +127,7 @@ class Pilot:
         if self._jumped_before is None:
             self._jumped_before = self.predictor.plausibility.jumped
             self._excused = self.predictor.plausibility.unseen
+            self.predictor.overdue.forgive()
         self.observe(now, pose)
         ahead, measured = self.predictor.predict(now), self.predictor.measured
         leading = drive.leading(successor, ahead.time)
@@ -141,7 +142,10 @@ class Pilot:
         steering, doubt = leading.steering, self.position_doubt
         wanted = drive.step(now, measured.pose, moving, ahead, measured.time, doubt, steering)
         steering.require_way_back(ahead)
-        self._note_hold(drive, now, seconds, steering.phase == "blocked", wanted)
+        is_blocked = steering.phase == "blocked"
+        if self.predictor.overdue.is_waiting:
+            wanted, is_blocked, drive.phase = STILL, True, "blocked"
+        self._note_hold(drive, now, seconds, is_blocked, wanted)
         self.velocity = self._limited(self.velocity, wanted, seconds)
         self.predictor.commanded(now, self.velocity)
         if not self.monitor.is_acting:
@@ -156,6 +160,7 @@ class Pilot:
         unseen = self.predictor.plausibility.unseen
         self._excused = min(self._excused, unseen)
         is_lagging = unseen > self._excused + (_ANOTHER_TRY if self._excused else 0.0)
+        is_lagging |= self.predictor.overdue.is_waiting
         self._unseen_since = min(self._unseen_since, now) if is_lagging else math.inf
         # A pose that does not follow the commands may be frozen, or as late as the scans.
         steering.clear_speed = (

@@ -55,13 +55,14 @@ class Plausibility:
         """Note a command that is sent at `now`."""
         if self._times and now < self._times[-1]:
             self._times, self._totals = [now], self._totals[-1:]
-        self._totals.append(self._totals_at(now))
+        self._totals.append(self.totals_at(now))
         self._times.append(now)
         self._command = velocity
         old = max(bisect.bisect_left(self._times, now - 4 * LONGEST_LAG) - 1, 0)
         del self._times[:old], self._totals[:old]
 
-    def _totals_at(self, time: float) -> tuple[float, float]:
+    def totals_at(self, time: float) -> tuple[float, float]:
+        """The distance and the turn that had been commanded by a recent time, from some origin."""
         if not self._times:
             return 0.0, 0.0
         if time < self._times[-1]:
@@ -76,7 +77,7 @@ class Plausibility:
 
     def believes(self, pose: Pose, shown: float, is_overridden: bool) -> bool:
         """Whether to use a pose that shows the commands up to the time `shown`."""
-        new = pose, self._totals_at(shown)
+        new = pose, self.totals_at(shown)
         anchor = self._anchors[1].told or new
         if self._is_jump(anchor, new):
             if self._candidates and self._is_jump(self._candidates[-1], new):
@@ -87,7 +88,7 @@ class Plausibility:
             self.jumped += self._candidates[0][0].place - anchor[0].place
             self.jumps += 1
         self._candidates.clear()
-        driven_of_old = self._totals_at(shown - _LATELY)[0]
+        driven_of_old = self.totals_at(shown - _LATELY)[0]
         for each in self._anchors:
             if is_overridden or self._is_excused:
                 each.told = new

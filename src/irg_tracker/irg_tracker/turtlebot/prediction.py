@@ -9,6 +9,7 @@ from typing import NamedTuple
 from irg_tracker.sensing import CLOCK_SLACK, Feed
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.lag import LONGEST_LAG, CommandLog, LagEstimator
+from irg_tracker.turtlebot.overdue import OverdueWatch
 from irg_tracker.turtlebot.plausibility import Plausibility
 
 _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.09, 0.5  # seconds
@@ -38,6 +39,7 @@ class PosePredictor:
 
     def __init__(self, acceleration: float, prior_lag: float, error: float = math.inf) -> None:
         self.feed, self.plausibility = Feed(), Plausibility(error)
+        self.overdue = OverdueWatch(error, self.plausibility.totals_at)
         self.is_overridden = False
         """Whether something else is changing the commands, so that they explain nothing."""
         self._log, self._prior_lag = CommandLog(acceleration), prior_lag
@@ -97,6 +99,7 @@ class PosePredictor:
             return
         if self._latest and abs(change := self.feed.transit - transit) > _OTHER_LINK:
             self.plausibility.excuse()
+            self.overdue.restart()
             if min(transit, self.feed.transit) >= 0 and abs(change) < LONGEST_LAG:
                 self._estimator = LagEstimator(max(self.lag + change, self._prior_lag))
         self._log.extend(reading.arrived)
@@ -106,9 +109,16 @@ class PosePredictor:
             self.refuse("the pose jumps about")
 
     def _believe(self, new: TimedPose) -> None:
+        if self.is_overridden and not self.overdue.is_waiting:
+            self.overdue.forgive()
+        self.overdue.see(new.pose, new.time)
+        if self.overdue.is_late or self.feed.backlog > LONGEST_LAG:
+            self._estimator = LagEstimator(self._prior_lag)
+            self.refuse(f"it comes over {LONGEST_LAG:g} s late, which is too much to make up for")
+            return
         self._latest = new
         self._learn(new)
-        if not self.plausibility.unseen:
+        if not (self.plausibility.unseen or self.overdue.is_waiting):
             self._measured_at = max(self._measured_at, new.time - self.delay)
 
     def _learn(self, new: TimedPose) -> None:

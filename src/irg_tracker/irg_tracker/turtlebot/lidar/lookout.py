@@ -85,10 +85,10 @@ class Lookout:
         self, now: float, ahead: TimedPose, steering: Steering, placed: PlacedScan
     ) -> Clearway:
         settings, age = self._settings, self.intake.age(now)
-        # The scan may be older than it was placed as.
-        doubt = settings.agent.max_speed * max(
-            age - (now - placed.time + self._predictor.delay), 0.0
-        )
+        # The scan may be older than it was placed as, and the pose as old as the scan.
+        predictor = self._predictor
+        doubt = settings.agent.max_speed * max(age - (now - placed.time + predictor.delay), 0.0)
+        doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
         shift = self.clearway.shift if steering.is_timed else None
         free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
         speed = speed_among(self._movers, ahead.pose, age + ahead.time - now, settings)

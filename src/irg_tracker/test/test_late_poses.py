@@ -1,0 +1,73 @@
+"""Poses and scans that are equally late agree with each other. Only the commands tell."""
+
+import math
+
+import pytest
+from trajectories import SMOOTH, STOCK
+
+from irg_planner import Target, Track
+from irg_planner.ros.faults import Fault
+from irg_tracker.execution import Status
+from irg_tracker.simulation.disturbances import Disturbance
+from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
+from irg_tracker.turtlebot.kinematics import STILL
+
+CONFIGS = pytest.mark.parametrize("config", [STOCK, SMOOTH], ids=["stock", "smooth"])
+
+
+def mission(config, kind, begins, seconds, size, **parameters):
+    return SimulatedMission(
+        config | {"progress_timeout": 10.0, "recovery_timeout": 15.0} | parameters,
+        fixed_feed([Target("a", Track([[4, 0]]), 0.51)]),
+        disturbances=[Disturbance(each, kind, begins, seconds, size) for each in ("pose", "scan")],
+        iterations=2,
+        workers=1,
+        time_limit=60.0,
+    )
+
+
+@CONFIGS
+@pytest.mark.parametrize("late", [2.2, 3.0, 6.0])
+def test_a_link_that_is_too_slow_from_the_start_is_found_out(config, late):
+    run = mission(config, "late", -math.inf, math.inf, late, **{"base.start": [0.0, 0.0, 2.5]})
+    with pytest.raises(Fault, match=r"no usable pose .* over 1\.5 s late"):
+        run.run(until=50.0)
+    assert abs(run.base.pose.place) < 0.4
+
+
+def test_the_robot_does_not_go_on_turning_for_a_pose_that_shows_none_of_it():
+    run = mission(STOCK, "late", -math.inf, math.inf, 8.0, **{"base.start": [0.0, 0.0, 3.0]})
+    run.run(until=7.0)
+    assert any(command.angular for command in run.commands)
+    assert set(run.commands[-60:]) == {STILL}
+    assert "a pose that does not show its motion" in run.follower.execution.reason
+
+
+@CONFIGS
+def test_the_robot_stands_for_as_long_as_a_link_has_become_too_slow(config):
+    run = mission(config, "late", 3.0, 11.0, 3.0)
+    run.run(until=5.0)
+    stopped = run.base.pose
+    run.run(until=13.5)
+    assert run.base.pose == stopped
+    run.run(until=60.0)
+    assert [outcome.status for outcome in run.outcomes] == [Status.HIT]
+
+
+@CONFIGS
+@pytest.mark.parametrize(("kind", "seconds"), [("clock", math.inf), ("frozen", 3.0)])
+def test_a_clock_that_is_set_back_and_a_pose_that_thaws_are_not_late(config, kind, seconds):
+    run = mission(config, kind, 3.0, seconds, -3.0, **{"scan.mode": "ignored"})
+    run.run(until=60.0)
+    assert [outcome.status for outcome in run.outcomes] == [Status.HIT]
+
+
+@CONFIGS
+@pytest.mark.parametrize("seed", range(4))
+def test_what_a_wavering_pose_has_not_shown_is_taken_off_the_free_way(config, seed):
+    near = {"world.boxes": (0.55, 0.0, 0.2), "base.seed": seed}
+    run = mission(config, "late", -math.inf, math.inf, 3.0, **near)
+    while run.now() < 6.0:
+        run.step()
+    assert run.base.pose.x > 0.02
+    assert not run.world.touches
