@@ -3,12 +3,14 @@
 import dataclasses
 import math
 import runpy
+from collections import namedtuple
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 
 from irg_planner import (
     DiffDriveAgent,
@@ -27,6 +29,8 @@ from irg_planner import (
 )
 from irg_planner.agents.interface import CONFIGURATION, TIME
 from irg_planner.agents.problem import Problem
+from irg_planner.planners.sweep.methods.time_annealing.timeline import energy
+from irg_planner.planners.sweep.stretch import FIXED
 
 EXACT = runpy.run_path(str(Path(__file__).with_name("exact_ways.py")))
 POINT, DRIVE = PointAgent((1, 1), 0.5), DiffDriveAgent((1, 1, 0), 0.5, 0.9, 1.9, 0.233)
@@ -150,6 +154,16 @@ def test_it_steps_aside_while_it_waits_for_a_cart_to_pass(agent):
     _, tour, times, places = plan(agent, [cart, static("here", 1, 1, window=(55, 60))])
     assert np.linalg.norm(places - cart.track.position(times), axis=1).min() >= 0.5 - 1e-3
     assert 1.0 <= tour.length <= 1.6
+
+
+@both_agents
+@pytest.mark.parametrize("due", [5.0, math.inf])
+def test_a_leg_with_no_way_has_a_finite_energy_so_that_annealing_cannot_hang(agent, due):
+    problem = Problem(Scenario(agent, [static("a", 2, 1)], map=two_rooms(door=0.0)))
+    samples = np.repeat(problem.start, 3, axis=0)
+    samples[2, [TIME, CONFIGURATION]] = due, 5.0
+    line = namedtuple("Line", "samples ending blocked")(samples, FIXED, 1e6)
+    assert njit(lambda agent, line: energy(agent, line, 0, 2, 300.0))(problem.agent, line) == 1e6
 
 
 def test_bodies_that_cannot_be_met_or_left_get_their_reasons():

@@ -103,7 +103,8 @@ def anneal(
             link(agent, tracks, line, node, line.links[LAST, BEFORE], climate.price)
             continue
         for _ in range(_DRAWS):
-            if _insert(agent, tracks, line, node, True, climate, journal, noise, stream) < math.inf:
+            _insert(agent, tracks, line, node, True, climate, journal, noise, stream)
+            if line.links[node, AFTER] >= 0:
                 break
     for cooling in coolings:
         for done in range(0, cooling.moves, _BATCH):

@@ -48,13 +48,13 @@ class Timeline(NamedTuple):
 
 @inline
 def energy(agent: KernelAgent, line: Timeline, tail: int, head: int, price: float) -> float:
-    """A leg's cost, plus `price` for each second that it is late."""
+    """A leg's cost, plus `price` for each second that it is late. It is always finite."""
     if head == LAST and line.ending == OPEN:
         return 0.0
     samples, time = line.samples, line.samples[unsigned(head), TIME]
     earliest = time if head != LAST or line.ending == FIXED else 0.0
     ready, cost = arrival(agent, samples, tail, samples, head, earliest, math.inf)
-    return min(cost, line.blocked) + price * max(ready - time, 0.0)
+    return min(cost, line.blocked) + (price * (ready - time) if time < ready < math.inf else 0.0)
 
 
 @inline
