@@ -10,7 +10,8 @@ from irg_planner.ros.faults import Fault
 from irg_tracker.execution import Status
 from irg_tracker.simulation.disturbances import Disturbance
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
-from irg_tracker.turtlebot.kinematics import STILL
+from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity
+from irg_tracker.turtlebot.prediction import PosePredictor, Reading
 
 CONFIGS = pytest.mark.parametrize("config", [STOCK, SMOOTH], ids=["stock", "smooth"])
 
@@ -71,3 +72,11 @@ def test_what_a_wavering_pose_has_not_shown_is_taken_off_the_free_way(config, se
         run.step()
     assert run.base.pose.x > 0.02
     assert not run.world.touches
+
+
+def test_turns_to_and_fro_that_cancel_out_are_not_missed():
+    predictor = PosePredictor(0.9, 0.15, 0.1)
+    for step in range(200):
+        predictor.observe(Reading(Pose(0.0, 0.0, 0.0), step / 20, step / 20))
+        predictor.commanded(step / 20, Velocity(0.0, 0.4 if step % 4 < 2 else -0.4))
+        assert not predictor.overdue.is_waiting

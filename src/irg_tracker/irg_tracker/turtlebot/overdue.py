@@ -10,7 +10,7 @@ from irg_tracker.turtlebot.kinematics import Pose, wrapped
 from irg_tracker.turtlebot.lag import LONGEST_LAG
 
 _STEP, _TURN_STEP = 0.02, 0.05  # metres and radians, from which a pose has moved
-_MISSED, _TURN_MISSED = 0.06, 0.15  # of the commands, from which it should have
+_MISSED, _TURN_MISSED = 0.06, 0.25  # of the commands, from which it should have
 _LATELY = 2.0  # seconds; what creeps on for longer is lost in the wavering of any pose
 _GRADUAL = 3  # steps; a pose that was frozen catches up in one
 _AT_REST = 0.6  # seconds without a step
@@ -68,6 +68,7 @@ class OverdueWatch:
 
     def _look_for_missed(self, due: float) -> None:
         until = due - LONGEST_LAG
-        since = max(self._moved_at, until - _LATELY)
+        since = min(max(self._moved_at, until - _LATELY), until)
         (driven, turned), (more_driven, more_turned) = map(self._totals_at, (since, until))
-        self.is_waiting = more_driven - driven > self._missed or more_turned - turned > _TURN_MISSED
+        is_turn_missed = abs(more_turned - turned) > _TURN_MISSED
+        self.is_waiting = is_turn_missed or more_driven - driven > self._missed

@@ -45,7 +45,7 @@ class Plausibility:
         self._allowed = max(2 * error, _LEAST_JUMP)
         self._times: list[float] = []
         self._totals: list[tuple[float, float]] = []
-        """The distance and the turn, either way, that had been commanded by each of those times."""
+        """The distance and the net turn that had been commanded by each of those times."""
         self._command, self._is_excused = STILL, False
         # A frozen pose does not even stir. A live one may waver backwards by its error.
         self._anchors = _Anchor(_STIRRED, _UNSEEN_SLACK), _Anchor(_MOVED, _UNSEEN_SLACK + error)
@@ -68,8 +68,8 @@ class Plausibility:
         if time < self._times[-1]:
             return self._totals[bisect.bisect_left(self._times, time)]
         (driven, turned), seconds = self._totals[-1], min(time - self._times[-1], LONGEST_COMMAND)
-        speed, turn_rate = map(abs, self._command)
-        return driven + speed * seconds, turned + turn_rate * seconds
+        speed, turn_rate = self._command
+        return driven + abs(speed) * seconds, turned + turn_rate * seconds
 
     def excuse(self) -> None:
         """The poses are dated anew, so they cannot be held against the commands so far."""
