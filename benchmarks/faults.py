@@ -5,6 +5,7 @@
 The robots take turns. It prints each run that breaks a rule, and exits with 1 if any does.
 """
 
+import faulthandler
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -16,6 +17,15 @@ from irg_tracker.execution import Status
 from irg_tracker.simulation.campaign import ROBOTS, run_trial
 
 CONFIGS = Path(__file__).parent.parent / "config"
+HUNG = 300  # seconds; no run takes a tenth of this
+
+
+def watched_trial(robot, seed):
+    """A run that hangs prints where, and ends the campaign."""
+    faulthandler.dump_traceback_later(HUNG, exit=True)
+    report = run_trial(robot, seed, CONFIGS)
+    faulthandler.cancel_dump_traceback_later()
+    return report
 
 
 def describe(report):
@@ -41,7 +51,7 @@ def main(runs, first_seed, robots, each, processes):
     turns = [robots[seed % len(robots)] for seed in seeds]
     counts, endings = {robot: Counter() for robot in robots}, Counter()
     with ProcessPoolExecutor(processes) as pool:
-        for report in pool.map(run_trial, turns, seeds, [CONFIGS] * runs):
+        for report in pool.map(watched_trial, turns, seeds):
             if each or report.findings:
                 click.echo(describe(report))
             for finding in report.findings[:3]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from irg_planner.model import InputError, Target, Track
 from irg_tracker.mission.forecast import Forecast
+from irg_tracker.sensing import CLOCK_SLACK
 from irg_tracker.simulation.campaign.rooms import Room
 from irg_tracker.simulation.disturbances import Disturbance, Message, Tap
 from irg_tracker.simulation.mission import fixed_feed
@@ -100,7 +101,8 @@ def _job(targets: list[Target], camera: Camera, random: np.random.Generator) -> 
         targets[0] = replace(targets[0], window=None, windows=windows)
     if random.random() < 0.2:
         goal["return_by"] = math.inf
-    return Job(targets, source, camera, goal)
+    # Nothing can tell a clock that is behind from a camera that is slower than it is said to be.
+    return Job(targets, source, camera, goal, {"observation.latency": camera.latency + CLOCK_SLACK})
 
 
 def draw_base_job(room: Room, may_be_solid: bool, random: np.random.Generator) -> Job:
@@ -159,5 +161,5 @@ def draw_arm_job(begins: float, random: np.random.Generator) -> Job:
     )
     job = _job(targets, camera, random)
     if seen_for < math.inf:
-        job.parameters = {"observation.evidence_time": 15.0, "observation.timeout": 15.0}
+        job.parameters |= {"observation.evidence_time": 15.0, "observation.timeout": 15.0}
     return job
