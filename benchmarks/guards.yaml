@@ -309,3 +309,18 @@ motion that is not shown:
 - doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
 - pass
 - test_late_poses.py wavering
+room to stop without the tracker:
+- turtlebot/lidar/clearway.py
+- ' abandoned, self.speed'
+- ' self.speed'
+- test_distance.py tracker_dies
+annealing ends:
+- planners/sweep/methods/time_annealing/timeline.py
+- time < ready < math.inf
+- time < ready
+- test_obstacles.py finite_energy
+a dwell among bodies:
+- agents/diff_drive/kernels.py
+- dwell == 0 or is_clear
+- True or is_clear
+- test_obstacles.py not_moved

@@ -1,5 +1,6 @@
 """The robot keeps its distance from things that are wider than they look, or that move."""
 
+import copy
 import dataclasses
 
 import numpy as np
@@ -91,6 +92,17 @@ def test_it_does_not_creep_up_to_the_target_that_it_meets(config):
     )
     trip = Trip(tour, config, {"boxes": (2.0, 0.0, 0.4)}, **EXACT).run(20.0)
     assert 0.06 < 1.8 - 0.17 - trip.base.pose.x < 0.13
+
+
+def test_the_base_stops_short_by_its_own_timeout_whenever_the_tracker_dies():
+    tour = tour_of(straight(6), window=None)
+    trip = Trip(tour, SMOOTH, {"boxes": (1.8, 0.0, 0.2)}, **EXACT).run(3.0)
+    while trip.base.time < 8:
+        abandoned = copy.deepcopy(trip.run(trip.base.time + 0.1).base)
+        for _ in range(25):
+            abandoned.advance(0.05)
+        assert not abandoned.world.touches
+    assert trip.base.pose.x > 1.4
 
 
 def test_it_does_not_brush_past_a_robot_that_has_stopped_right_beside_it():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.lag import LONGEST_COMMAND
 from irg_tracker.turtlebot.lidar.movers import Movers
 from irg_tracker.turtlebot.settings import DriveSettings
 
@@ -39,7 +40,10 @@ class Clearway(NamedTuple):
         acceleration = settings.controller.acceleration
         gentle = _GENTLY * max(self.planned - driven - settings.scan.stand_off, 0.0)
         hard = _HARD * max(self.straight - driven - _AHEAD, 0.0)
-        speed = min(math.sqrt(2 * acceleration * min(gentle, hard)), self.speed)
+        # Should the tracker die now, the base drives on until its own timeout, and then brakes.
+        coasting, free = acceleration * LONGEST_COMMAND, max(self.straight - driven, 0.0)
+        abandoned = math.sqrt(coasting**2 + 2 * acceleration * free) - coasting
+        speed = min(math.sqrt(2 * acceleration * min(gentle, hard)), abandoned, self.speed)
         return speed if speed >= _CREEPING else 0.0
 
 
