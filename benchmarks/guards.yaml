@@ -324,3 +324,8 @@ a dwell among bodies:
 - dwell == 0 or is_clear
 - True or is_clear
 - test_obstacles.py not_moved
+a misdated pose:
+- mission/whereabouts.py
+- 'if not pose.time_doubt:'
+- 'if True:'
+- test_evidence.py misdated

@@ -17,6 +17,9 @@ string phase
 # TurtleBot: how far the true position may be from this one, in metres. 0: not stated.
 float64 position_doubt
 
+# TurtleBot: by how many seconds the stamp may be wrong, since a link's delay is only estimated.
+float64 time_doubt
+
 # TurtleBot: the seconds to add to a stamp from the robot's own clock, to have it on this one.
 float64 clock_offset
 

@@ -45,6 +45,7 @@ class Measurement:
     position: tuple[float, ...]
     orientation: tuple[float, ...]
     position_doubt: float = field(default=0.0, kw_only=True)
+    time_doubt: float = field(default=0.0, kw_only=True)
     clock_offset: float = field(default=0.0, kw_only=True)
     jumped: tuple[float, ...] = field(default=(), kw_only=True)
 

@@ -14,6 +14,7 @@ from irg_tracker.mission.evidence import Evidence
 from irg_tracker.mission.forecast import Forecast, Predictor, Sighting
 from irg_tracker.mission.ledger import Ledger
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.parameters import read_parameters
 
@@ -160,3 +161,12 @@ def test_a_target_that_is_seen_once_beside_the_robot_is_no_hit():
     predictor.see(Sighting("glitch", -1.2, (0.0, 0.0), radius=0.8))
     glitch = predictor.forecast("glitch")
     assert run.mission.ledger.evidence.encounter(glitch, -1.4) is None
+
+
+@pytest.mark.parametrize(("time_doubt", "earliest"), [(0.0, 2.1), (0.3, 2.4)])
+def test_a_pose_that_may_be_misdated_has_to_be_deeper_in_the_disc(time_doubt, earliest):
+    evidence = Evidence(settings_from_mapping(MissionSettings, STOCK))
+    for time in np.arange(0, 4, 0.05).tolist():
+        evidence.whereabouts.add(BasePose(time, 0.3 * time, 0.0, 0.0, time_doubt=time_doubt))
+    hit = evidence.encounter(Forecast(Target("a", Track([[1, 0]]), 0.51)), 0.0)
+    assert hit.time == pytest.approx(earliest, abs=0.06)

@@ -54,7 +54,7 @@ class Evidence:
 
     def encounter(self, forecast: Forecast, since: float) -> Outcome | None:
         """A hit, if the base has been inside the open disc since then, planned or not."""
-        target, sighted = forecast.target, forecast.sighted
+        target, sighted, blur = forecast.target, forecast.sighted, self.whereabouts.blur
         if target.dwell or (last := self.whereabouts.latest) is None:
             return None
         if sighted is not None:
@@ -63,7 +63,7 @@ class Evidence:
                 _glimpse(
                     pose,
                     fix.position,
-                    target.radius - _doubt_of(fix, sighted) - self._doubt_at(pose),
+                    target.radius - _doubt_of(fix, sighted) - self._doubt_at(pose) - blur(pose),
                 )
                 for fix in sighted.trail[first:]
                 if sighted.opens <= fix.time <= sighted.closes
@@ -74,7 +74,7 @@ class Evidence:
             places = target.track.position([pose.time for pose in poses]).tolist()
             radius = target.radius - forecast.margin
             glimpses = [
-                _glimpse(pose, place, radius - max(pose.doubt, self._doubt_at(pose)))
+                _glimpse(pose, place, radius - max(pose.doubt, self._doubt_at(pose)) - blur(pose))
                 for pose, place in zip(poses, places, strict=True)
             ]
         else:

@@ -2,6 +2,7 @@
 
 import bisect
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 from irg_tracker.execution import Measurement
@@ -10,12 +11,14 @@ _KEPT = 4000
 _MOMENT, _DRIVING = 0.15, 0.08  # seconds, and m/s
 _REACTION = 0.2  # seconds
 _LONGEST_GAP = 0.5  # seconds between two poses that a straight line still joins
+_time_of = attrgetter("time")
 
 
 class BasePose(NamedTuple):
     """`doubt` is how far the base may really be from here, if that is more than the shrink.
 
-    `jumped` is the sum of the pose's jumps that no doubt explains.
+    `jumped` is the sum of the pose's jumps that no doubt explains. `time` may be wrong by
+    `time_doubt`.
     """
 
     time: float
@@ -24,15 +27,15 @@ class BasePose(NamedTuple):
     heading: float
     doubt: float = 0.0
     jumped: complex = 0j
+    time_doubt: float = 0.0
 
     @classmethod
     def of(cls, state: Measurement) -> "BasePose":
         """From what the follower has measured."""
         (x, y, z, w), jumped = state.orientation, complex(*state.jumped[:2])
         heading = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-        return cls(
-            state.time, state.position[0], state.position[1], heading, state.position_doubt, jumped
-        )
+        doubts = state.position_doubt, jumped, state.time_doubt
+        return cls(state.time, state.position[0], state.position[1], heading, *doubts)
 
 
 class Whereabouts:
@@ -45,6 +48,14 @@ class Whereabouts:
     def slip(self, pose: BasePose) -> float:
         """How far the pose had jumped by then. Nothing tells on which side it was right."""
         return abs(pose.jumped - (self._jumped_before or 0j))
+
+    def blur(self, pose: BasePose) -> float:
+        """How far the base went in the time by which this pose may be misdated."""
+        if not pose.time_doubt:
+            return 0.0
+        index = bisect.bisect_right(self._poses, pose.time - pose.time_doubt, key=_time_of)
+        before = self._poses[max(index - 1, 0)]
+        return math.hypot(pose.x - before.x, pose.y - before.y)
 
     def add(self, pose: BasePose) -> None:
         """A pose that is no later than the last is a repeat, and is ignored."""

@@ -136,6 +136,7 @@ class FollowerNode(IrgNode):
             pose=pose_message(measured.position, measured.orientation),
             phase="idle" if execution is None else execution.phase,
             position_doubt=float(measured.position_doubt),
+            time_doubt=float(measured.time_doubt),
             clock_offset=float(measured.clock_offset),
             jumped=measured.jumped,
         )

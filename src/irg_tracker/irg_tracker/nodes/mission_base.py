@@ -138,6 +138,7 @@ class BaseListener:
             point_from_message(message.pose.position),
             quaternion_from_message(message.pose.orientation),
             position_doubt=message.position_doubt,
+            time_doubt=message.time_doubt,
             clock_offset=message.clock_offset,
             jumped=tuple(message.jumped),
         )

@@ -139,7 +139,9 @@ class Pilot:
         self._require_progress(now)
         seconds = _PREDICTION_STEP if self._stepped is None else now - self._stepped
         seconds, moving = min(seconds, _LONGEST_STEP), self.velocity.linear > _MOVING
-        steering, doubt = leading.steering, self.position_doubt
+        # The pose's time rests on an estimate of the link's delay.
+        doubt = self.position_doubt + self.predictor.delay * self.velocity.linear
+        steering = leading.steering
         wanted = drive.step(now, measured.pose, moving, ahead, measured.time, doubt, steering)
         steering.require_way_back(ahead)
         is_blocked = steering.phase == "blocked"

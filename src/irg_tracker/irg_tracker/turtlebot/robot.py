@@ -47,6 +47,7 @@ class TurtleBot(Robot[Drive]):
             pose[:2],
             (0.0, 0.0, math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)),
             position_doubt=pilot.position_doubt,
+            time_doubt=predictor.delay,
             clock_offset=predictor.clock_offset,
             jumped=(jumped.real, jumped.imag),
         )
