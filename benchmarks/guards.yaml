@@ -329,3 +329,8 @@ a misdated pose:
 - 'if not pose.time_doubt:'
 - 'if True:'
 - test_evidence.py misdated
+what creeps unnoticed:
+- turtlebot/lidar/movers.py
+- UNNOTICED = 0.15
+- UNNOTICED = 0.0
+- test_distance.py creeps_up

@@ -63,6 +63,17 @@ def test_it_stands_before_a_robot_that_comes_head_on_reaches_it(aside):
     assert trip.world.collisions == 0 and max(row[3] for row in trip.rows[-5:]) == 0
 
 
+@pytest.mark.parametrize("begins", [1.5, 1.6, 1.7])
+def test_on_a_poor_link_it_stands_before_a_thing_that_creeps_up_reaches_it(begins):
+    world = {"walkers": (begins, 0.0, -9.0, 0.0, 0.11), "gives_way": False}
+    link = {"link_delay": 0.2, "link_jitter": 0.1}
+    tour = tour_of(straight(12), window=None)
+    trip = Trip(tour, world=world, floor=room(), **EXACT, **link)
+    while not trip.world.contacts:
+        trip.run(trip.base.time + 0.01)
+    assert trip.world.collisions == 0 and trip.rows[-1][3] == 0
+
+
 @both_configs
 @pytest.mark.parametrize(("radius", "status"), [(0.8, Status.HIT), (0.4, Status.SKIPPED)])
 def test_an_occupied_disc_is_met_from_its_free_side_if_there_is_room(config, radius, status):

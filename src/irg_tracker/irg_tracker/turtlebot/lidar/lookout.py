@@ -8,7 +8,7 @@ from irg_planner.model import Target
 from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway, speed_among
 from irg_tracker.turtlebot.lidar.intake import ScanIntake
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
-from irg_tracker.turtlebot.lidar.movers import Movers, MoverWatch
+from irg_tracker.turtlebot.lidar.movers import UNNOTICED, Movers, MoverWatch
 from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan
 from irg_tracker.turtlebot.lidar.timing import LONGEST_LATENESS
 from irg_tracker.turtlebot.lidar.trail import PoseHistory
@@ -17,6 +17,7 @@ from irg_tracker.turtlebot.settings import DriveSettings
 from irg_tracker.turtlebot.steering import Steering
 
 _POSE_HISTORY = LONGEST_LATENESS + 0.7  # seconds
+_PROMPT = 0.25  # seconds of reaction, which the gap that the robot always keeps allows for
 _SAME_BODY = 0.2  # metres
 _MEMORY_PERIOD = 0.25  # seconds
 _AROUND_NOW = np.array([-0.5, 0.0, 0.5])  # seconds over which a body's speed is taken
@@ -89,9 +90,11 @@ class Lookout:
         predictor = self._predictor
         doubt = settings.agent.max_speed * max(age - (now - placed.time + predictor.delay), 0.0)
         doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
+        reaction = age + ahead.time - now
+        doubt += UNNOTICED * max(reaction - _PROMPT, 0.0)
         shift = self.clearway.shift if steering.is_timed else None
         free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
-        speed = speed_among(self._movers, ahead.pose, age + ahead.time - now, settings)
+        speed = speed_among(self._movers, ahead.pose, reaction, settings)
         return free._replace(speed=speed)
 
     def _place(self, scan: Scan, time: float, ahead: TimedPose, steering: Steering | None) -> None:

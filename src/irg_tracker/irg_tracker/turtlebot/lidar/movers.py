@@ -11,6 +11,7 @@ from irg_tracker.turtlebot.lidar.scan import PlacedScan
 _MOVED = 0.12  # metres from anything in the other scan
 _DEPTH = 0.1  # metres by which the other scan's beams must have passed the place
 _FAST_WITHIN, _SLOW_WITHIN = 0.3, 0.9  # seconds in which a fast thing moves so far, and a slow one
+UNNOTICED = 0.15  # m/s; a thing can be about this fast, and never be found to move
 _SLOW = 0.5  # m/s that a slow thing is allowed
 _REMEMBERED = 0.6  # seconds, for one who turns round or is hidden for a moment
 _MOST_POINTS = 60  # of one comparison; neighbouring beams say the same
