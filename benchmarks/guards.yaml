@@ -196,7 +196,7 @@ frozen joints:
 - test_waiting.py false_states
 time limit of a hold:
 - turtlebot/progress.py
-- 'if self._seconds > self._patience:'
+- 'if new.seconds > self._patience:'
 - 'if False:'
 - test_waiting.py time_limit
 stop for a silent node:

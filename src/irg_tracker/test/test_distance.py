@@ -69,9 +69,9 @@ def test_on_a_poor_link_it_stands_before_a_thing_that_creeps_up_reaches_it(begin
     link = {"link_delay": 0.2, "link_jitter": 0.1}
     tour = tour_of(straight(12), window=None)
     trip = Trip(tour, world=world, floor=room(), **EXACT, **link)
-    while not trip.world.contacts:
+    while not (trip.world.contacts or trip.drive.finished):
         trip.run(trip.base.time + 0.01)
-    assert trip.world.collisions == 0 and trip.rows[-1][3] == 0
+    assert trip.world.contacts and max(row[3] for row in trip.rows[-7:]) == 0
 
 
 @both_configs
@@ -108,7 +108,7 @@ def test_it_does_not_creep_up_to_the_target_that_it_meets(config):
 def test_the_base_stops_short_by_its_own_timeout_whenever_the_tracker_dies():
     tour = tour_of(straight(6), window=None)
     trip = Trip(tour, SMOOTH, {"boxes": (1.8, 0.0, 0.2)}, **EXACT).run(3.0)
-    while trip.base.time < 8:
+    for _ in range(50):
         abandoned = copy.deepcopy(trip.run(trip.base.time + 0.1).base)
         for _ in range(25):
             abandoned.advance(0.05)

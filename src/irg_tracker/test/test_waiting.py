@@ -10,12 +10,15 @@ from trajectories import EXACT, ROOT, SMOOTH, STOCK, Trip, straight, tour_of
 from irg_planner import Target, Track
 from irg_planner.ros.faults import Fault
 from irg_planner.ros.pulse import Pulse
+from irg_planner.ros.settings import settings_from_mapping
 from irg_tracker.execution import Status
 from irg_tracker.simulation.arm_mission import SimulatedArmMission
 from irg_tracker.simulation.disturbances import Disturbance
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.parameters import read_parameters
 from irg_tracker.turtlebot.kinematics import STILL
+from irg_tracker.turtlebot.progress import HoldWatch
+from irg_tracker.turtlebot.settings import DriveSettings
 
 SEARCH = {"iterations": 2, "workers": 1, "time_limit": 60.0}
 ARM = read_parameters(ROOT / "config/iiwa.yaml", ROOT / "config/iiwa7.yaml")
@@ -183,3 +186,15 @@ def test_what_the_monitor_said_holds_only_as_far_as_the_robot_shows_it(is_stop, 
         trip.base.command = lambda _velocity: None
     assert (trip.run(6.0).drive.phase == "blocked") != is_moving
     assert trip.pilot.monitor.is_acting != is_stop
+
+
+def test_holds_at_one_place_add_up_although_the_robot_backs_off_between_them():
+    def tried(period):
+        watch = HoldWatch(settings_from_mapping(DriveSettings, STOCK | {"scan.patience": 12.0}))
+        for attempt in range(8):
+            watch.note(period * attempt, 2 + 2j, 2.0, "a door")
+            watch.note(period * attempt + 10, complex(attempt, -1), 2.0, "a wall")
+
+    tried(100.0)
+    with pytest.raises(Fault, match=r"a door has kept the robot at \(2.00, 2.00\)"):
+        tried(20.0)

@@ -4,6 +4,7 @@ import math
 
 from irg_planner.io.ros_messages import StampedTour
 from irg_planner.ros.faults import Fault
+from irg_tracker.execution import Status
 from irg_tracker.turtlebot.drift import OdometryDrift
 from irg_tracker.turtlebot.drive import STEERINGS, Drive
 from irg_tracker.turtlebot.kinematics import STILL, Pose, Velocity, clamped
@@ -142,7 +143,10 @@ class Pilot:
         # The pose's time rests on an estimate of the link's delay.
         doubt = self.position_doubt + self.predictor.delay * self.velocity.linear
         steering = leading.steering
+        hits = _hits(drive)
         wanted = drive.step(now, measured.pose, moving, ahead, measured.time, doubt, steering)
+        if _hits(drive) > hits:
+            self._hold.reset()
         steering.require_way_back(ahead)
         is_blocked = steering.phase == "blocked"
         if self.predictor.overdue.is_waiting:
@@ -190,7 +194,7 @@ class Pilot:
             drive.phase, cause = "blocked", self.monitor.cause
         drive.reason = cause and f"the robot is held by {cause}"
         if cause:
-            self._hold.note(pose.place, seconds, cause)
+            self._hold.note(now, pose.place, seconds, cause)
 
     def _wait_for_sight(self, drive: Drive, now: float, ahead: TimedPose) -> Velocity:
         stopped_at, fault = self._blind_at or ahead.pose, self._blindness(now)
@@ -276,3 +280,7 @@ class Pilot:
     def _limited(self, velocity: Velocity, wanted: Velocity, seconds: float) -> Velocity:
         change = self._settings.controller.acceleration * max(seconds, 0.0)
         return velocity.towards(wanted.within(self._settings.agent.max_speed), change)
+
+
+def _hits(drive: Drive) -> int:
+    return sum(outcome.status == Status.HIT for outcome in drive.outcomes)

@@ -17,6 +17,7 @@ _NEARLY_FULL_SPEED = 0.9
 _TOO_SLOW = 0.8  # of the commanded speed; a wandering estimate accounts for less
 _SPEED_EVIDENCE, _SPEED_MEMORY = 1.5, 5.0  # metres
 _GOT_ON = 0.3  # metres
+_HOLD_MEMORY = 5.0  # times the patience, after which a place gets a fresh start
 
 
 class _Totals(NamedTuple):
@@ -115,21 +116,33 @@ class SpeedWatch:
         ]
 
 
+class _Hold(NamedTuple):
+    place: complex
+    seconds: float
+    latest: float
+
+
 class HoldWatch:
-    """Limits how long a robot may be kept in one place, however often its tour changes."""
+    """Limits how long a robot may be kept in one place, however often it leaves and tries again."""
 
     def __init__(self, settings: DriveSettings) -> None:
         self._got_on = _GOT_ON + settings.shrink.localisation_error
         self._patience = settings.scan.patience
-        self._place, self._seconds = 0j, 0.0
+        self._holds: list[_Hold] = []
 
-    def note(self, place: complex, seconds: float, cause: str) -> None:
+    def reset(self) -> None:
+        """The robot has made a visit, so it is getting somewhere."""
+        self._holds = []
+
+    def note(self, now: float, place: complex, seconds: float, cause: str) -> None:
         """The robot has stood here, though it should drive. Raises `Fault` if that goes on."""
-        if abs(place - self._place) > self._got_on:
-            self._place, self._seconds = place, 0.0
-        self._seconds += seconds
-        if self._seconds > self._patience:
-            self._seconds = 0.0
+        holds = [h for h in self._holds if abs(now - h.latest) <= _HOLD_MEMORY * self._patience]
+        near = (hold for hold in holds if abs(place - hold.place) <= self._got_on)
+        old = next(near, _Hold(place, 0.0, now))
+        new = _Hold(old.place, old.seconds + seconds, now)
+        self._holds = [new, *(hold for hold in holds if hold is not old)]
+        if new.seconds > self._patience:
+            self.reset()
             raise Fault(
                 "BLOCKED",
                 f"{cause} has kept the robot at ({place.real:.2f}, {place.imag:.2f}) for "

@@ -10,6 +10,7 @@ from irg_tracker.walls import wall_distances
 
 _CELL, _WALL, _CLEARANCE = 0.05, 0.1, 0.35  # metres
 _FROM_THE_START = 0.3  # metres between where the robot starts and the way of anything else
+_APART = 0.5  # metres between things that stand, so that no robot is parked inside a box
 
 
 @dataclass
@@ -47,6 +48,7 @@ def draw_room(random: np.random.Generator) -> Room:
 def furnish(room: Room, ways: list[tuple[complex, complex]], random: np.random.Generator) -> None:
     """Put boxes, people and other robots on or across the ways that the robot is likely to take."""
     room.things = {"boxes": [], "walkers": [], "robots": []}
+    standing: list[complex] = []
     for _ in range(random.choice(4, p=(0.2, 0.4, 0.25, 0.15))):
         kind = random.choice(["box", "walker", "parked robot", "robot"], p=(0.3, 0.35, 0.15, 0.2))
         for _attempt in range(20):
@@ -56,8 +58,11 @@ def furnish(room: Room, ways: list[tuple[complex, complex]], random: np.random.G
             course = np.exp(1j * random.uniform(0, math.tau))
             reach = random.uniform(0.7, 2.0, 2) if kind in ("walker", "robot") else (0.0, 1e-3)
             a, b = middle - reach[0] * course, middle + reach[1] * course
-            if not room.is_open(a, b, 0.2):
+            stands = kind in ("box", "parked robot")
+            overlaps = stands and any(abs(a - other) < _APART for other in standing)
+            if overlaps or not room.is_open(a, b, 0.2):
                 continue
+            standing += [a] * stands
             if kind == "box":
                 room.things["boxes"] += [a.real, a.imag, random.uniform(0.1, 0.45)]
             else:

@@ -55,12 +55,17 @@ def false_hits(
     """A sighted object may have got another's id, so any target will do."""
     for hit in (outcome for outcome in outcomes if outcome.status == Status.HIT):
         excesses = []
-        for target in (target for target in targets if is_open(target, hit.time)):
+        for target in (t for t in targets if _is_always_open(t) or is_open(t, hit.time)):
             times = hit.time + np.linspace(0, target.dwell, 20)
             away = np.linalg.norm(place_at(times) - target.track.position(times), axis=1)
             excesses.append(away.max() - max(target.radius, least_radius))
         if (excess := min(excesses, default=math.inf)) > slack:
             yield Finding("false hit", f"{hit.target} at {hit.time:.2f} s, out by {excess:.4f} m")
+
+
+def _is_always_open(target: Target) -> bool:
+    """Even before the time 0, at which a simulated mission's first tour starts."""
+    return target.track.is_static and not target.given_windows
 
 
 def base_findings(run: SimulatedMission, targets: Sequence[Target]) -> Iterator[Finding]:
