@@ -71,7 +71,7 @@ def test_on_a_poor_link_it_stands_before_a_thing_that_creeps_up_reaches_it(begin
     trip = Trip(tour, world=world, floor=room(), **EXACT, **link)
     while not (trip.world.contacts or trip.drive.finished):
         trip.run(trip.base.time + 0.01)
-    assert trip.world.contacts and max(row[3] for row in trip.rows[-7:]) == 0
+    assert trip.world.contacts and max(row[3] for row in trip.rows[-28:]) == 0
 
 
 @both_configs
