@@ -91,7 +91,7 @@ standing off:
 - test_obstacles.py stops_short
 speed among movers:
 - turtlebot/lidar/clearway.py
-- return float(speeds.min())
+- return float((np.sqrt(closing**2 + 2 * acceleration * gaps) - closing).min())
 - return math.inf
 - test_distance.py walker
 slow movers:
@@ -334,3 +334,8 @@ what creeps unnoticed:
 - UNNOTICED = 0.15
 - UNNOTICED = 0.0
 - test_distance.py creeps_up
+walkers and a tracker that dies:
+- turtlebot/lidar/clearway.py
+- np.minimum(movers.speeds, approach)
+- '0.0'
+- test_distance.py nor_does_it_then

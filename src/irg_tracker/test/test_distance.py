@@ -116,6 +116,20 @@ def test_the_base_stops_short_by_its_own_timeout_whenever_the_tracker_dies():
     assert trip.base.pose.x > 1.4
 
 
+@pytest.mark.parametrize("pace", [0.5, 1.4])
+def test_nor_does_it_then_drive_into_a_walker_who_is_coming(pace):
+    world = {"walkers": (2 + 3 * pace, 0.0, -9.0, 0.0, pace), "gives_way": False}
+    trip = Trip(tour_of(straight(12), window=None), world=world, floor=room(9.0), **EXACT).run(1.5)
+    for _ in range(40):
+        abandoned = copy.deepcopy(trip.run(trip.base.time + 0.1).base)
+        for _ in range(25):
+            abandoned.advance(0.05)
+        assert not abandoned.world.collisions
+        if trip.world.contacts:
+            break
+    assert trip.world.contacts and trip.base.pose.x > 0.4
+
+
 def test_it_does_not_brush_past_a_robot_that_has_stopped_right_beside_it():
     trip = Trip(tour_of(straight(6)), world={"robots": (0.1, 0.335, 0.101, 0.335, 0)}, **EXACT)
     assert trip.run(3.0).base.pose.x < 0.01

@@ -125,17 +125,23 @@ def _best_shift(way: np.ndarray, sights: Sights, last: complex, settings: DriveS
     return complex(shifts[best]) if gaps[best] >= _NEEDED else last
 
 
-def speed_among(movers: Movers, pose: Pose, age: float, settings: DriveSettings) -> float:
+def speed_among(
+    movers: Movers, approach: float, pose: Pose, age: float, settings: DriveSettings
+) -> float:
     """Slow enough to stand before any of them can reach the robot's front half.
 
     `age` is the time from the scan until the robot is at `pose`, where it can begin to brake.
+    Should the tracker die, the base brakes only after its own timeout. For that time the movers are
+    taken to keep the speed of their `approach`.
     """
     if not len(movers.points):
         return math.inf
     radius, ways = settings.scan.robot_radius, (movers.points - pose.place) / pose.direction
     to_a_shoulder = np.hypot(ways.real, np.maximum(np.abs(ways.imag) - radius, 0.0))
     gaps = np.where(ways.real > 0, np.abs(ways) - radius, to_a_shoulder) - movers.overhangs
-    gaps = np.maximum(gaps - _NEEDED - movers.speeds * (age + _NOTICING), 0.0)
-    # While the robot brakes from this speed, the two together just close the gap.
-    speeds = np.sqrt(movers.speeds**2 + 2 * settings.controller.acceleration * gaps) - movers.speeds
-    return float(speeds.min())
+    gaps -= _NEEDED + movers.speeds * (age + _NOTICING)
+    gaps = np.maximum(gaps - np.minimum(movers.speeds, approach) * LONGEST_COMMAND, 0.0)
+    # While the robot drives on and then brakes from this speed, the two just close the gap.
+    acceleration = settings.controller.acceleration
+    closing = movers.speeds + acceleration * LONGEST_COMMAND
+    return float((np.sqrt(closing**2 + 2 * acceleration * gaps) - closing).min())

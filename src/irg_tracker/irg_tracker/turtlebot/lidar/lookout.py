@@ -8,7 +8,7 @@ from irg_planner.model import Target
 from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway, speed_among
 from irg_tracker.turtlebot.lidar.intake import ScanIntake
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
-from irg_tracker.turtlebot.lidar.movers import UNNOTICED, Movers, MoverWatch
+from irg_tracker.turtlebot.lidar.movers import UNNOTICED, Approach, Movers, MoverWatch
 from irg_tracker.turtlebot.lidar.scan import PlacedScan, Scan
 from irg_tracker.turtlebot.lidar.timing import LONGEST_LATENESS
 from irg_tracker.turtlebot.lidar.trail import PoseHistory
@@ -44,7 +44,7 @@ class Lookout:
         self._poses = PoseHistory(_POSE_HISTORY, self._settings.agent.max_speed)
         self._remembered = -math.inf
         self._placed: PlacedScan | None = None
-        self._sights, self._movers = Sights(), Movers()
+        self._sights, self._movers, self._approach = Sights(), Movers(), Approach()
         self.intake.timing.interrupt()
 
     @property
@@ -94,7 +94,7 @@ class Lookout:
         doubt += UNNOTICED * max(reaction - _PROMPT, 0.0)
         shift = self.clearway.shift if steering.is_timed else None
         free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
-        speed = speed_among(self._movers, ahead.pose, reaction, settings)
+        speed = speed_among(self._movers, self._approach.speed, ahead.pose, reaction, settings)
         return free._replace(speed=speed)
 
     def _place(self, scan: Scan, time: float, ahead: TimedPose, steering: Steering | None) -> None:
@@ -110,6 +110,7 @@ class Lookout:
         self._sights, is_stranger, bodies = self._sorted(placed, steering)
         strangers = self._mover_watch.update(placed, is_stranger, self._poses.wobble)
         self._movers = Movers(*map(np.concatenate, zip(strangers, *bodies, strict=True)))
+        self._approach.update(placed.time, self._movers, ahead.pose.place)
         if abs(placed.time - self._remembered) >= _MEMORY_PERIOD:
             self._remembered = placed.time
             self.memory.update(placed, is_stranger, ahead.pose.place)

@@ -65,6 +65,25 @@ class MoverWatch:
         return Movers(*map(np.concatenate, zip(*groups, strict=True)))
 
 
+class Approach:
+    """How fast the nearest thing that moves is coming, whichever that is."""
+
+    def __init__(self) -> None:
+        self.speed = 0.0
+        self._recent: deque[tuple[float, np.ndarray]] = deque()
+
+    def update(self, time: float, movers: Movers, robot: complex) -> None:
+        """Take the movers of each scan."""
+        recent = self._recent
+        recent.append((time, movers.points))
+        while len(recent) > 2 and abs(time - recent[1][0]) >= _FAST_WITHIN - 1e-3:
+            recent.popleft()
+        (then, old), self.speed = recent[0], 0.0
+        if then < time and len(old) and len(movers.points):
+            nearer = np.abs(old - robot).min() - np.abs(movers.points - robot).min()
+            self.speed = max(float(nearer) / (time - then), 0.0)
+
+
 def _moved(one: _Seen, other: _Seen) -> np.ndarray:
     """The indices of those points of one scan at which, and near which, the other saw nothing."""
     points, wobbles = one.scan.points, one.wobbles + other.wobbles
