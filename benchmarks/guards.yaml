@@ -151,7 +151,7 @@ unseen start:
 - test_evidence.py upstream
 doubt of a sighting's time:
 - mission/evidence.py
-- ' + fix.time_doubt * sighted.estimate.top_speed'
+- ' + _misdated_by(fix, sighted)'
 - ''
 - test_evidence.py another_clock
 three sightings:

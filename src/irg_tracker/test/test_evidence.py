@@ -170,3 +170,17 @@ def test_a_pose_that_may_be_misdated_has_to_be_deeper_in_the_disc(time_doubt, ea
         evidence.whereabouts.add(BasePose(time, 0.3 * time, 0.0, 0.0, time_doubt=time_doubt))
     hit = evidence.encounter(Forecast(Target("a", Track([[1, 0]]), 0.51)), 0.0)
     assert hit.time == pytest.approx(earliest, abs=0.06)
+
+
+@pytest.mark.parametrize(("sets_off", "status"), [(3.1, Status.UNCONFIRMED), (9.0, Status.HIT)])
+def test_a_part_that_sets_off_within_the_doubt_of_its_sightings_is_no_hit(sets_off, status):
+    settings, random = settings_from_mapping(MissionSettings, ARM), np.random.default_rng(0)
+    predictor, ledger = Predictor(settings), Ledger(settings)
+    for step in range(120):
+        time = step / 30
+        place = random.normal((0.5, 0.1 * max(time - sets_off, 0.0), 0.3), 1e-4)
+        predictor.see(Sighting("part", time, tuple(place.tolist()), DOWN, time_doubt=0.25))
+        ledger.know({"part": predictor.forecast("part")}, time)
+        if step == 90:
+            ledger.record(Outcome("part", Status.HIT, "", time, time, (0.5, 0.0, 0.3), 0.0, 0.003))
+    assert ledger.outcomes["part"].status == status

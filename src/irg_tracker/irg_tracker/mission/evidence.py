@@ -184,7 +184,18 @@ class Evidence:
 
 def _doubt_of(fix: Fix, sighted: Sighted) -> float:
     """An error is all but never more standard deviations long than one more than it has axes."""
-    return (len(fix.position) + 1) * fix.spread + fix.time_doubt * sighted.estimate.top_speed
+    return (len(fix.position) + 1) * fix.spread + _misdated_by(fix, sighted)
+
+
+def _misdated_by(fix: Fix, sighted: Sighted) -> float:
+    """The target may have been wherever it was seen within the doubt of this fix's time."""
+    if not (doubt := fix.time_doubt):
+        return 0.0
+    first, last = (
+        bisect.bisect_left(sighted.trail, (fix.time + side,)) for side in (-doubt, doubt)
+    )
+    seen = max(math.dist(fix.position, other.position) for other in sighted.trail[first : last + 1])
+    return max(seen, doubt * sighted.estimate.top_speed)
 
 
 def _glimpse(pose: BasePose, centre: Sequence[float], tolerance: float) -> _Glimpse:

@@ -212,7 +212,8 @@ class Ledger:
             del self._claims[name]
             self.record(*claim)
             return
-        ended = claim.outcome.time + claim.planned.dwell
+        misdated = forecast.sighted.trail[-1].time_doubt if forecast.sighted.trail else 0.0
+        ended = claim.outcome.time + claim.planned.dwell + misdated
         if at_once or forecast.made >= ended or self.now > ended + _LATEST_NEWS:
             del self._claims[name]
             self._conclude(self.evidence.by_sightings(*claim, forecast.sighted))
