@@ -339,3 +339,8 @@ walkers and a tracker that dies:
 - np.minimum(movers.speeds, approach)
 - '0.0'
 - test_distance.py nor_does_it_then
+braking before turning:
+- turtlebot/pilot.py
+- max(clear_speed, wanted.linear)
+- math.inf
+- test_distance.py before_turning

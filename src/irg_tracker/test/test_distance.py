@@ -12,7 +12,7 @@ from irg_planner import Target, Track, Visit
 from irg_tracker.execution import Status
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.world import World, WorldSettings
-from irg_tracker.turtlebot.kinematics import Pose
+from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
 from irg_tracker.turtlebot.lidar.scan import PlacedScan
 from irg_tracker.turtlebot.lidar.trail import Trail
@@ -128,6 +128,13 @@ def test_nor_does_it_then_drive_into_a_walker_who_is_coming(pace):
         if trip.world.contacts:
             break
     assert trip.world.contacts and trip.base.pose.x > 0.4
+
+
+def test_braking_for_something_comes_before_turning():
+    pilot = Trip(tour_of(straight(1))).pilot
+    driving, turning = Velocity(0.3, 0.0), Velocity(0.0, 1.9)
+    assert pilot._limited(driving, turning, 0.1, 0.0) == pytest.approx((0.21, 0.0))
+    assert pilot._limited(driving, turning, 0.1, 0.3).angular > 0.2
 
 
 def test_it_does_not_brush_past_a_robot_that_has_stopped_right_beside_it():

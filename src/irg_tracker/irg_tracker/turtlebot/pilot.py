@@ -152,7 +152,7 @@ class Pilot:
         if self.predictor.overdue.is_waiting:
             wanted, is_blocked, drive.phase = STILL, True, "blocked"
         self._note_hold(drive, now, seconds, is_blocked, wanted)
-        self.velocity = self._limited(self.velocity, wanted, seconds)
+        self.velocity = self._limited(self.velocity, wanted, seconds, steering.clear_speed)
         self.predictor.commanded(now, self.velocity)
         if not self.monitor.is_acting:
             self.lookout.intake.stir(self.velocity.wheel_speed * seconds)
@@ -256,7 +256,7 @@ class Pilot:
                 steering.advance()
             steering.clear_speed = self.lookout.clearway.top_speed(self._settings, driven)
             wanted = steering.command(ahead, velocity.linear > _MOVING)
-            velocity = self._limited(velocity, wanted, step)
+            velocity = self._limited(velocity, wanted, step, steering.clear_speed)
             now, ahead = now + step, TimedPose(ahead.time + step, ahead.pose.after(velocity, step))
             driven += velocity.linear * step
         return ahead.pose.after(velocity, clamped(seconds - max(steps, 0) * step, step)), velocity
@@ -277,9 +277,14 @@ class Pilot:
             )
         return found
 
-    def _limited(self, velocity: Velocity, wanted: Velocity, seconds: float) -> Velocity:
+    def _limited(
+        self, velocity: Velocity, wanted: Velocity, seconds: float, clear_speed: float
+    ) -> Velocity:
+        """Braking to `clear_speed` comes first, since a turn would take half the wheels' effort."""
         change = self._settings.controller.acceleration * max(seconds, 0.0)
-        return velocity.towards(wanted.within(self._settings.agent.max_speed), change)
+        braked = min(max(velocity.linear - max(clear_speed, wanted.linear), 0.0), change)
+        slower = Velocity(velocity.linear - braked, velocity.angular)
+        return slower.towards(wanted.within(self._settings.agent.max_speed), change - braked)
 
 
 def _hits(drive: Drive) -> int:
