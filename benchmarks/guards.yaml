@@ -344,3 +344,8 @@ braking before turning:
 - max(clear_speed, wanted.linear)
 - math.inf
 - test_distance.py before_turning
+slow things that go sideways:
+- turtlebot/lidar/movers.py
+- _CREPT = 0.07
+- _CREPT = 0.12
+- test_distance.py creeps_across

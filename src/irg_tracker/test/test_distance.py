@@ -74,6 +74,13 @@ def test_on_a_poor_link_it_stands_before_a_thing_that_creeps_up_reaches_it(begin
     assert trip.world.contacts and max(row[3] for row in trip.rows[-28:]) == 0
 
 
+def test_a_thing_that_creeps_across_the_way_is_seen_to_move():
+    world = {"walkers": (1.6, -0.9, 1.6, 9.0, 0.12), "gives_way": False}
+    trip = Trip(tour_of(straight(9), window=None), world=world, floor=room(), **EXACT)
+    limits = [trip.run(time).pilot.lookout.clearway.speed for time in np.arange(2.0, 3.5, 0.1)]
+    assert np.isfinite(limits).all()
+
+
 @both_configs
 @pytest.mark.parametrize(("radius", "status"), [(0.8, Status.HIT), (0.4, Status.SKIPPED)])
 def test_an_occupied_disc_is_met_from_its_free_side_if_there_is_room(config, radius, status):

@@ -9,7 +9,8 @@ import numpy as np
 from irg_tracker.turtlebot.lidar.scan import PlacedScan
 
 _MOVED = 0.12  # metres from anything in the other scan
-_DEPTH = 0.1  # metres by which the other scan's beams must have passed the place
+_CREPT = 0.07  # the same for a slow thing; one that goes sideways shows only half its way
+_DEPTH = 0.8  # of that, by which the other scan's beams must have passed the place
 _FAST_WITHIN, _SLOW_WITHIN = 0.3, 0.9  # seconds in which a fast thing moves so far, and a slow one
 UNNOTICED = 0.15  # m/s; a thing can be about this fast, and never be found to move
 _SLOW = 0.5  # m/s that a slow thing is allowed
@@ -54,9 +55,12 @@ class MoverWatch:
         recent = [old for old in seen if scan.time - old.scan.time >= _FAST_WITHIN - 1e-3]
         just_now, fast = recent[-1] if recent else seen[0], self._walking_speed
         # What goes away shows only in the places that it has left.
-        comparisons = (new, just_now, fast), (just_now, new, fast), (new, seen[0], min(_SLOW, fast))
-        for one, other, speed in comparisons:
-            if len(moved := _moved(one, other)):
+        for one, other, least, speed in (
+            (new, just_now, _MOVED, fast),
+            (just_now, new, _MOVED, fast),
+            (new, seen[0], _CREPT, min(_SLOW, fast)),
+        ):
+            if len(moved := _moved(one, other, least)):
                 points, overhangs = one.scan.points[moved], self._overhang * one.scan.is_thin[moved]
                 found.append((scan.time, Movers(points, np.full(len(moved), speed), overhangs)))
         while found and abs(scan.time - found[0][0]) > _REMEMBERED:
@@ -84,11 +88,11 @@ class Approach:
             self.speed = max(float(nearer) / (time - then), 0.0)
 
 
-def _moved(one: _Seen, other: _Seen) -> np.ndarray:
+def _moved(one: _Seen, other: _Seen, least: float) -> np.ndarray:
     """The indices of those points of one scan at which, and near which, the other saw nothing."""
     points, wobbles = one.scan.points, one.wobbles + other.wobbles
     wobble = max(wobbles) - min(wobbles)
-    is_new = one.is_stranger & other.scan.sees_past(points, _DEPTH + wobble)
+    is_new = one.is_stranger & other.scan.sees_past(points, _DEPTH * least + wobble)
     # Beams miss a thin leg of a table as often as not, but never one that three of them hit.
     is_joined = is_new[:-1] & is_new[1:] & (np.abs(np.diff(points)) < _MOVED)
     new = np.flatnonzero(is_joined[:-1] & is_joined[1:]) + 1
@@ -96,4 +100,4 @@ def _moved(one: _Seen, other: _Seen) -> np.ndarray:
         return new
     new = new[:: -(-len(new) // _MOST_POINTS)]
     apart = np.abs(points[new, None] - other.scan.points).min(axis=1, initial=math.inf)
-    return new[apart > _MOVED + wobble]
+    return new[apart > least + wobble]
