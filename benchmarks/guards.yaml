@@ -349,3 +349,8 @@ slow things that go sideways:
 - _CREPT = 0.07
 - _CREPT = 0.12
 - test_distance.py creeps_across
+a gentle return is let finish:
+- arm/stopper.py
+- if may_return or
+- if
+- test_waiting.py thaw

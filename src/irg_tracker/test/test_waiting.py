@@ -1,5 +1,6 @@
 """Slow nodes, gaps in the arm's states and Nav2's collision monitor make the robot wait."""
 
+import contextlib
 import dataclasses
 import math
 
@@ -198,3 +199,14 @@ def test_holds_at_one_place_add_up_although_the_robot_backs_off_between_them():
     tried(100.0)
     with pytest.raises(Fault, match=r"a door has kept the robot at \(2.00, 2.00\)"):
         tried(20.0)
+
+
+@pytest.mark.parametrize("seconds", [0.4, 0.6, 0.9, 1.0])
+@pytest.mark.parametrize("begins", [103.5, 103.9])
+def test_states_that_thaw_during_the_stop_do_not_jerk_the_arm(begins, seconds):
+    run = arm_mission(("joints", "frozen", begins, seconds, 0))
+    with contextlib.suppress(Fault):
+        run.run(until=107.0)
+    for _ in range(100):
+        run.step()
+    assert not run.arm.tripped and max(run.arm.peak_speed, run.arm.peak_acceleration) < 1

@@ -164,7 +164,9 @@ class JointHistory:
 
     def motion(self, time: float) -> tuple[Floats, Floats]:
         """Position and velocity shortly after the latest state. The velocity errs towards rest."""
-        if self.is_at_rest:
+        before = [joints for _, joints in self._last_few()[1:]]
+        # States that were frozen catch up in one step, which is no velocity.
+        if self.is_at_rest or np.array_equal(before[0], before[-1]):
             return self.latest, np.zeros(7)
         chords = []
         for span in (_RECENT / 4, _RECENT, 2 * _RECENT):

@@ -143,8 +143,11 @@ class Stopper:
             pause = None
         if command.end_time > now:
             self._backend.brake(command)
-        self._motions.append(motion)
-        self.rests_at = motion.end_time if motion.velocities.any() else now
+        # An arm that seems at rest, though it should be under way, may be on its gentle return.
+        may_return = followed is None and self._motions[0].start_time < now
+        self.rests_at = motion.end_time if may_return or motion.velocities.any() else now
+        # An arm that has left a motion may cross it again, and would jump if that were sent anew.
+        self._motions = [motion] if followed is None else [*self._motions, motion]
 
     def _stop_of(
         self, followed: Trajectory | None, now: float, begins: float
