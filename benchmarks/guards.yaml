@@ -354,3 +354,8 @@ a gentle return is let finish:
 - if may_return or
 - if
 - test_waiting.py thaw
+no leap hides in a gap:
+- arm/joints.py
+- ' or self._is_astray(joints, previous, stamp)'
+- ''
+- test_waiting.py after_a_gap

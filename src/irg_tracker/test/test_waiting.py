@@ -210,3 +210,11 @@ def test_states_that_thaw_during_the_stop_do_not_jerk_the_arm(begins, seconds):
     for _ in range(100):
         run.step()
     assert not run.arm.tripped and max(run.arm.peak_speed, run.arm.peak_acceleration) < 1
+
+
+def test_false_states_after_a_gap_are_not_driven_to():
+    gap, zeros = ("joints", "silent", 103.84, 0.87), ("joints", "nonsense", 104.24, 0.85, 1)
+    run = arm_mission(gap, zeros)
+    with contextlib.suppress(Fault):
+        run.run(until=108.0)
+    assert not run.arm.tripped and run.arm.peak_speed < 1

@@ -40,6 +40,8 @@ class JointHistory:
         self._leaps, self._steady, self._leapt = 0, 0, -math.inf
         self.due = -math.inf
         """When the latest state would have arrived, had it been as quick as the quickest."""
+        self.commanded: Trajectory | None = None
+        """What the controller was last given."""
         self.catch_up: Callable[[], None] = lambda: None
         """Adds the states that are waiting to be read."""
 
@@ -82,7 +84,8 @@ class JointHistory:
     def _objection(self, joints: Floats, stamp: float, now: float) -> str:
         """Why no arm can have been in this state. Braking from it would throw the arm about."""
         (then, previous), self._previous = self._previous or (stamp, joints), (stamp, joints)
-        if np.abs(joints - previous).max() > _FASTEST * (abs(stamp - then) + _STAMP_SLACK):
+        reach = _FASTEST * (abs(stamp - then) + _STAMP_SLACK)
+        if np.abs(joints - previous).max() > reach or self._is_astray(joints, previous, stamp):
             self._leaps, self._leapt, self._steady = self._leaps + 1, now, 0
         self._steady += 1
         if (np.abs(joints) > JOINT_LIMITS + _PAST_THE_LIMIT).any():
@@ -101,6 +104,12 @@ class JointHistory:
                 return "the positions on joint_states have leapt, faster than the arm can move"
         self._leaps = 0
         return ""
+
+    def _is_astray(self, joints: Floats, previous: Floats, stamp: float) -> bool:
+        """However long a gap was, the arm has either stopped in it, or done as it was told."""
+        if self.commanded is None or np.abs(joints - previous).max() <= _STOPPED_WITHIN:
+            return False
+        return bool(np.abs(joints - self.commanded.at([stamp])).max() > _STOPPED_WITHIN)
 
     def poll(self, now: float) -> None:
         """Call once a control step. Late steps may only mean that this node was busy."""

@@ -53,6 +53,7 @@ class Stopper:
         """The arm has been told to make `motion`."""
         self.release()
         self._motions, self._compensation = [motion], compensation
+        self._joints.commanded = motion
 
     def release(self) -> None:
         """The arm needs no more stopping."""
@@ -148,6 +149,7 @@ class Stopper:
         self.rests_at = motion.end_time if may_return or motion.velocities.any() else now
         # An arm that has left a motion may cross it again, and would jump if that were sent anew.
         self._motions = [motion] if followed is None else [*self._motions, motion]
+        self._joints.commanded = motion
 
     def _stop_of(
         self, followed: Trajectory | None, now: float, begins: float
