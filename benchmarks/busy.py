@@ -134,6 +134,8 @@ def main(name, missions, busy, outside):
             warm_up = robot.targets(np.random.default_rng(0))[:1]
             client.plan_tour(warm_up, agent, time_limit=0.1).poll(math.inf)
             client.spin_until(lambda: False, 3.0)
+            if not truth:
+                raise click.ClickException(f"nothing came on {robot.truth[1]}: is the robot up?")
             spinners = [subprocess.Popen([sys.executable, "-c", "while 1: 0"]) for _ in range(busy)]
             tally = run_missions(robot, client, missions, truth)
     finally:
