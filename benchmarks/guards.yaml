@@ -96,13 +96,13 @@ speed among movers:
 - test_distance.py walker
 slow movers:
 - turtlebot/lidar/movers.py
-- (new, seen[0], min(_SLOW, fast))
-- (new, new, fast)
+- (new, seen[0], _CREPT, min(_SLOW, fast))
+- (new, new, _MOVED, fast)
 - test_distance.py walker or head_on
 movers that go away:
 - turtlebot/lidar/movers.py
-- (just_now, new, fast)
-- (new, new, fast)
+- (just_now, new, _MOVED, fast)
+- (new, new, _MOVED, fast)
 - test_distance.py walks_away
 speed of bodies:
 - turtlebot/lidar/lookout.py
@@ -359,3 +359,18 @@ no leap hides in a gap:
 - ' or self._is_astray(joints, previous, stamp)'
 - ''
 - test_waiting.py after_a_gap
+shadows are no evidence:
+- turtlebot/lidar/scan.py
+- empty[lost[is_narrow]] = np.minimum(empty[before], empty[after])[is_narrow]
+- pass
+- test_distance.py shadow
+walls seen edge on:
+- turtlebot/lidar/scan.py
+- return left & right
+- return np.ones(len(points), bool)
+- test_distance.py edge_on
+misdated turns:
+- turtlebot/lidar/scan.py
+- _MISDATED = 0.3
+- _MISDATED = 0.0
+- test_distance.py misdated

@@ -14,6 +14,7 @@ from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
+from irg_tracker.turtlebot.lidar.movers import MoverWatch
 from irg_tracker.turtlebot.lidar.scan import PlacedScan
 from irg_tracker.turtlebot.lidar.trail import Trail
 from irg_tracker.turtlebot.prediction import TimedPose
@@ -97,7 +98,8 @@ def test_a_target_that_is_too_wide_is_reported_and_the_robot_goes_on(config, sid
     box, following = run.outcomes
     assert following.status == Status.HIT and least_gap(run) > 0.05
     assert box.status == Status.HIT or "too wide for its radius" in box.reason
-    assert run.mission.replans <= 2
+    # In a shadow of the robot's posts a small box may look thin, and another side is then tried.
+    assert run.mission.replans <= 5
 
 
 @both_configs
@@ -183,6 +185,38 @@ def test_the_thin_legs_of_a_table_are_not_taken_to_move():
     legs = [value for x in (1.0, 1.8) for y in (-0.55, 0.55) for value in (x, y, 0.012)]
     trip = Trip(tour_of(straight(9)), world={"boxes": legs}, floor=room(), **EXACT).run()
     assert trip.errors.max() < 0.06
+
+
+def seems_to_move(world, *sweeps):
+    """Each sweep is the true pose, and the poses that its beginning and its end are placed by."""
+    watch = MoverWatch(1.5, 0.17)
+    for time, (true, first, last) in zip((0.0, 0.9), sweeps, strict=True):
+        trail = Trail([TimedPose(time - 0.1, first), TimedPose(time, last)])
+        scan = PlacedScan(world.scan(time, *true, 0.1), trail, time)
+        movers = watch.update(scan, np.ones(len(scan.points), bool), 0.0)
+    return len(movers.points) > 0
+
+
+def at_rest(x, y, yaw=0.0, error=0.0):
+    return (Pose(x, y, yaw),) * 2, *(Pose(x + error, y, yaw),) * 2
+
+
+def test_a_wall_that_leaves_the_shadow_of_the_robots_own_tower_has_not_moved():
+    world = World(WorldSettings(), room(depth=4.0))
+    for yaw in np.arange(0, 6.2, 0.2):
+        assert not seems_to_move(world, at_rest(1, 0, yaw), at_rest(1, 0, yaw + 0.3)), yaw
+
+
+def test_nor_has_a_wall_that_was_seen_edge_on_from_its_door():
+    world = World(WorldSettings(), room(door=0.8))
+    for x in np.arange(2.05, 2.13, 0.01):
+        assert not seems_to_move(world, at_rest(x, 0, error=0.05), at_rest(1.85, 0)), x
+
+
+def test_nor_has_a_room_whose_scan_is_a_little_misdated_in_a_fast_turn():
+    world = World(WorldSettings(), room(depth=4.0))
+    turning = (Pose(1, 0, 0.19), Pose(1, 0, 0)), Pose(1, 0, 0.05), Pose(1, 0, 0.24)
+    assert not seems_to_move(world, at_rest(1, 0), turning)
 
 
 def test_a_correction_of_the_pose_is_not_taken_for_a_moving_wall():

@@ -70,7 +70,7 @@ def test_what_a_wavering_pose_has_not_shown_is_taken_off_the_free_way(config, se
     run = mission(config, "late", -math.inf, math.inf, 3.0, **near)
     while run.now() < 6.0:
         run.step()
-    assert run.base.pose.x > 0.02
+    assert run.true_path.positions[:, 0].max() > 0.02
     assert not run.world.touches
 
 

@@ -15,6 +15,10 @@ RANGE_MIN, RANGE_MAX = 0.15, 12.0  # metres
 # An open floor has walls somewhere, and a lidar that saw none would be dead.
 _HORIZON = 11.0  # metres
 _ANGLES = np.linspace(-math.pi, math.pi, 360, endpoint=False)
+# The four posts of the robot's tower and its camera's bracket hide some of the beams.
+_POSTS = np.array([0.031 + 0.114j, 0.031 - 0.114j, -0.076 + 0.091j, -0.076 - 0.091j, -0.118])
+_TO_POSTS = (_POSTS - MOUNT.place) / np.exp(1j * (MOUNT.yaw + _ANGLES))[:, None]
+_IS_HIDDEN = ((_TO_POSTS.real > 0) & (np.abs(_TO_POSTS.imag) < [*[0.006] * 4, 0.01])).any(axis=1)
 _NEAR, _LONG = 3.0, 0.5  # metres; of the edges beyond the first, only those of this length are seen
 
 
@@ -60,6 +64,7 @@ class SimulatedLidar:
         chords = radii**2 - ways.imag**2
         discs = np.where((chords > 0) & (ways.real > 0), ways.real - np.sqrt(abs(chords)), math.inf)
         ranges = np.minimum(discs.min(axis=1, initial=math.inf), self._to_edges(origins, beams))
+        ranges[_IS_HIDDEN] = 0.0
         is_seen = (discs <= ranges[:, None]).sum(axis=0) >= 2
         ranges += self._random.normal(0, self._noise, len(ranges))
         ranges = np.minimum(ranges, self._random.normal(_HORIZON, 0.01, len(ranges)))

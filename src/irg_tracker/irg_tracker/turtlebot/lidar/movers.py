@@ -99,5 +99,7 @@ def _moved(one: _Seen, other: _Seen, least: float) -> np.ndarray:
     if not len(new):
         return new
     new = new[:: -(-len(new) // _MOST_POINTS)]
-    apart = np.abs(points[new, None] - other.scan.points).min(axis=1, initial=math.inf)
-    return new[apart > least + wobble]
+    found = points[new]
+    doubts = wobble + one.scan.heading_doubts(found) + other.scan.heading_doubts(found)
+    apart = np.abs(found[:, None] - other.scan.points).min(axis=1, initial=math.inf)
+    return new[(apart > least + doubts) & other.scan.sees_round(found, _DEPTH * least + doubts)]

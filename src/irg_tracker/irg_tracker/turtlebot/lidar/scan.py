@@ -18,6 +18,7 @@ _OWN_BODY = 0.15  # metres from the centre, within which a beam has hit the robo
 _NEIGHBOURS = 2  # beams to each side, which must all pass a place for it to be empty
 _FEWEST_BEAMS, _MOST_BEAMS = 8, 20_000
 _LONGEST_SWEEP = 1.0  # seconds
+_MISDATED = 0.3  # of a sweep
 _AHEAD, _BLIND_SECTOR = math.radians(30), math.radians(20)  # to either side, and in one piece
 _AT_THE_MINIMUM, _NEARLY_ALL = 0.02, 0.9  # metres, and a share of the beams
 
@@ -101,6 +102,21 @@ def cleaned(scan: Scan, may_be_empty: bool = False) -> Scan:
     return scan._replace(ranges=ranges, time_step=scan.time_step if is_timed else 0.0)
 
 
+def _empty_ranges(scan: Scan) -> Floats:
+    """How far each beam is known to have met nothing.
+
+    The robot's own posts read as infinite, so a narrow gap is no deeper than the beams beside it.
+    """
+    empty, is_lost = np.fmax(np.minimum(scan.ranges, scan.range_max), 0.0), scan.ranges == math.inf
+    lost, others = np.flatnonzero(is_lost), np.flatnonzero(~is_lost)
+    if len(others):
+        places = np.searchsorted(others, lost)
+        before, after = others[places - 1], others[places % len(others)]
+        is_narrow = (after - before - 1) % len(empty) * abs(scan.angle_step) < _BLIND_SECTOR
+        empty[lost[is_narrow]] = np.minimum(empty[before], empty[after])[is_narrow]
+    return empty
+
+
 class PlacedScan:
     """Each beam is placed by the pose of its own moment, since the robot turns during a sweep.
 
@@ -114,11 +130,13 @@ class PlacedScan:
         origins = bases[near] + scan.mount.place * np.exp(1j * yaws[near])
         self.points = origins + scan.ranges[near] * np.exp(1j * angles[near])
         self.is_thin, self.is_wide = shapes_of(scan.ranges, scan.angle_step)[:, near]
+        self.turn = abs(float(yaws[-1] - yaws[0]))
+        """Of the robot, during the sweep."""
         middle = len(beams) // 2
         self._origin = bases[middle] + scan.mount.place * np.exp(1j * yaws[middle])
         self._first_angle = angles[0]
         self._angle_step = (angles[-1] - angles[0]) / (len(beams) - 1) or scan.angle_step
-        empty = np.fmax(np.minimum(scan.ranges, scan.range_max), 0.0)
+        empty = _empty_ranges(scan)
         empty = np.concatenate([empty[-_NEIGHBOURS:], empty, empty[:_NEIGHBOURS]])
         self._empty = np.min(
             [empty[k : k + len(beams)] for k in range(2 * _NEIGHBOURS + 1)], axis=0
@@ -131,3 +149,15 @@ class PlacedScan:
         beams = (turns / abs(step)).astype(np.intp)
         is_empty = self._empty.take(beams, mode="clip") > np.abs(ways) + depth
         return is_empty & (beams < len(self._empty))
+
+    def sees_round(self, points: np.ndarray, rooms: Floats) -> np.ndarray:
+        """Whether the beams also passed so far to either side, as they do not along a wall."""
+        ways = points - self._origin
+        spread = np.maximum(rooms / np.abs(ways) - _NEIGHBOURS * abs(self._angle_step), 0.0)
+        beside = self._origin + ways * np.exp(1j * np.outer([-1, 1], spread))
+        left, right = self.sees_past(beside, 0.0)
+        return left & right
+
+    def heading_doubts(self, points: np.ndarray) -> Floats:
+        """How far off each point may be, since a turning robot's beams are never dated exactly."""
+        return _MISDATED * self.turn * np.abs(points - self._origin)
