@@ -136,6 +136,17 @@ def test_an_impossible_mission_does_not_move_the_robot(bed):
     assert bed.base.physics.pose == before
 
 
+def test_a_goal_waits_for_a_robot_that_comes_up_just_after_the_nodes():
+    with TurtleBed(*NODES, **SETTINGS) as bed:
+        bed.base.is_silent = True
+        bed.client.plan_tour([box(bed, "box", 1, 0)]).wait()
+        assert bed.readiness()
+        job = bed.client.run_mission([box(bed, "a", 0.9, 0)])
+        bed.client.spin_until(lambda: job.result is not None, 2.5)
+        bed.base.is_silent = False
+        assert statuses(job.wait()) == {"a": HIT}
+
+
 def test_a_planner_that_is_held_up_makes_the_robot_wait_and_is_not_lost():
     with TurtleBed(*NODES, heartbeat_timeout=1.0, recovery_timeout=200.0, **SETTINGS) as bed:
         bed.client.plan_tour([box(bed, "box", 1, 0)]).wait()

@@ -201,6 +201,8 @@ class MissionNode(IrgNode):
             if waited > 1.0:
                 self.get_logger().info(f"Waiting, because {lost}", throttle_duration_sec=10.0)
             return False
+        if self._peers.is_follower_connecting():
+            return False
         if job.restamp:
             job.goal.request.targets.header.stamp = stamp_message(self.now_ns())
             job.own = self._read_targets(job.goal.request.targets)

@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import functools
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -27,6 +28,7 @@ from irg_tracker.mission.terms import Base, Terms
 from irg_tracker.nodes.messages import outcome_from_message
 
 _RECENT = 1.5  # seconds
+_CONNECTING = 5.0  # seconds in which a follower that has just started finds its robot
 
 
 class Peers:
@@ -38,6 +40,8 @@ class Peers:
         self.predictor = node.create_client(PredictState, "predict_state")
         self.planner_heart = Heartbeat(node, "plan_tour")
         self.follower_heart = Heartbeat(node, "follow_tour")
+        self._connected_by = math.inf
+        self._probe: Any = None
 
     def absence(self) -> Fault | None:
         """What a mission would have to wait for."""
@@ -45,6 +49,18 @@ class Peers:
             return lost(*PLANNER)
         is_offered = self.follower.server_is_ready() and self.predictor.service_is_ready()
         return None if is_offered and self.follower_heart.is_alive(_RECENT) else lost(*FOLLOWER)
+
+    def is_follower_connecting(self) -> bool:
+        """Whether it has never been ready, and may yet become so without anybody's help."""
+        self._connected_by = min(self._connected_by, time.monotonic() + _CONNECTING)
+        if self._probe is not None and self._probe.done():
+            fault, self._probe = fault_in(self._probe.result()), None
+            if fault is None or fault.code not in ("NOT_READY", "STALE_STATE"):
+                self._connected_by = -math.inf
+        is_connecting = time.monotonic() < self._connected_by
+        if is_connecting and self._probe is None:
+            self._probe = self.predictor.call_async(PredictState.Request())
+        return is_connecting
 
 
 def _mission_of(request: Any, settings: MissionSettings, base: Base | None) -> Mission:
