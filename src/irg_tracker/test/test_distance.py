@@ -13,6 +13,7 @@ from irg_tracker.execution import Status
 from irg_tracker.simulation.mission import SimulatedMission, fixed_feed
 from irg_tracker.simulation.world import World, WorldSettings
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
+from irg_tracker.turtlebot.lidar.lookout import _as_movers
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
 from irg_tracker.turtlebot.lidar.movers import MoverWatch
 from irg_tracker.turtlebot.lidar.scan import PlacedScan
@@ -73,6 +74,30 @@ def test_on_a_poor_link_it_stands_before_a_thing_that_creeps_up_reaches_it(begin
     while not (trip.world.contacts or trip.drive.finished):
         trip.run(trip.base.time + 0.01)
     assert trip.world.contacts and max(row[3] for row in trip.rows[-28:]) == 0
+
+
+def gap_to_a_box(stand_off, **link):
+    config, box = SMOOTH | {"scan.stand_off": stand_off}, {"boxes": (2.0, 0.0, 0.4)}
+    return (
+        1.8 - 0.17 - Trip(tour_of(straight(12)), config, box, **EXACT, **link).run(14.0).base.pose.x
+    )
+
+
+@pytest.mark.parametrize("stand_off", [0.15, 0.5])
+def test_it_keeps_the_stand_off_that_it_is_given(stand_off):
+    assert stand_off <= gap_to_a_box(stand_off) < stand_off + 0.1
+
+
+def test_a_slow_link_leaves_more_room_for_what_may_be_creeping():
+    assert gap_to_a_box(0.0, link_delay=0.4) > gap_to_a_box(0.0, link_delay=0.1) + 0.05
+
+
+def test_the_side_of_a_cart_that_has_left_its_expected_disc_moves_with_it():
+    cart = Target("cart", Track([[2.0, 0.0], [0.0, 0.0]], [0.0, 4.0]), 1.0, keep_clear=0.45)
+    near_side, far_side, wall = 0.95 + 0j, 1.1 + 0j, 1.5 + 1j
+    points = np.array([near_side, far_side, wall])
+    (movers,) = _as_movers(cart, points, abs(points - 1.5) < cart.keep_clear, 1.0)
+    assert list(movers.points) == [near_side, far_side] and movers.speeds == pytest.approx(0.5)
 
 
 def test_a_thing_that_creeps_across_the_way_is_seen_to_move():
@@ -213,9 +238,10 @@ def test_nor_has_a_wall_that_was_seen_edge_on_from_its_door():
         assert not seems_to_move(world, at_rest(x, 0, error=0.05), at_rest(1.85, 0)), x
 
 
-def test_nor_has_a_room_whose_scan_is_a_little_misdated_in_a_fast_turn():
+@pytest.mark.parametrize("error", [-0.07, 0.07])
+def test_nor_has_a_room_whose_scan_is_a_little_misdated_in_a_fast_turn(error):
     world = World(WorldSettings(), room(depth=4.0))
-    turning = (Pose(1, 0, 0.19), Pose(1, 0, 0)), Pose(1, 0, 0.05), Pose(1, 0, 0.24)
+    turning = (Pose(1, 0, 0.19), Pose(1, 0, 0)), Pose(1, 0, error), Pose(1, 0, 0.19 + error)
     assert not seems_to_move(world, at_rest(1, 0), turning)
 
 
