@@ -88,7 +88,7 @@ standing off:
 - turtlebot/lidar/clearway.py
 - min(gentle, hard)
 - hard
-- test_obstacles.py stops_short
+- test_distance.py stand_off
 speed among movers:
 - turtlebot/lidar/clearway.py
 - return float((np.sqrt(closing**2 + 2 * acceleration * gaps) - closing).min())
@@ -288,7 +288,7 @@ the near side of a body:
 - turtlebot/lidar/lookout.py
 - _SAME_BODY = 0.2
 - _SAME_BODY = 1e-9
-- test_campaign.py unsighted
+- test_distance.py expected_disc
 poses that catch up slowly are late:
 - turtlebot/prediction.py
 - 'self.overdue.is_late or '
@@ -306,9 +306,19 @@ standing for overdue poses:
 - test_late_poses.py go_on_turning
 motion that is not shown:
 - turtlebot/lidar/lookout.py
-- doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
+- doubt += unshown.driven
 - pass
-- test_late_poses.py wavering
+- test_late_poses.py old_stamps
+turns that are not shown:
+- turtlebot/lidar/lookout.py
+- 0.0 if unshown.is_a_turn else speed
+- speed
+- test_late_poses.py old_stamps
+driving that a standing pose does not show:
+- turtlebot/prediction.py
+- max(driven, self.overdue.unshown(self.latest.time, self.lag))
+- driven
+- test_late_poses.py fresh_stamps
 room to stop without the tracker:
 - turtlebot/lidar/clearway.py
 - ' abandoned, self.speed'
@@ -333,7 +343,7 @@ what creeps unnoticed:
 - turtlebot/lidar/movers.py
 - UNNOTICED = 0.15
 - UNNOTICED = 0.0
-- test_distance.py creeps_up
+- test_distance.py may_be_creeping
 walkers and a tracker that dies:
 - turtlebot/lidar/clearway.py
 - np.minimum(movers.speeds, approach)

@@ -1,5 +1,6 @@
 """Poses and scans that are equally late agree with each other. Only the commands tell."""
 
+import contextlib
 import math
 
 import pytest
@@ -72,6 +73,37 @@ def test_what_a_wavering_pose_has_not_shown_is_taken_off_the_free_way(config, se
         run.step()
     assert run.true_path.positions[:, 0].max() > 0.02
     assert not run.world.touches
+
+
+@pytest.mark.parametrize(
+    ("config", "late", "box"),
+    [(STOCK, 2.0, 0.75), (STOCK, 5.0, 0.65), (SMOOTH, 2.0, 0.65), (SMOOTH, 3.0, 0.45)],
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_old_stamps_count_as_a_slow_link_among_things_that_are_near(config, late, box, seed):
+    near = {"world.boxes": (box, 0.0, 0.2), "base.seed": seed}
+    run = mission(config, "late", -math.inf, math.inf, late, **near)
+    with contextlib.suppress(Fault):
+        while run.now() < 14.0:
+            run.step()
+    assert min(run.world.gap(complex(*row)) for row in run.true_path.positions[::3]) > 0.04
+
+
+@CONFIGS
+@pytest.mark.parametrize("behind", [5.0, 30.0])
+def test_a_clock_that_is_behind_soon_shows_that_it_is_no_slow_link(config, behind):
+    run = mission(config, "clock", -math.inf, math.inf, -behind)
+    while run.base.pose.x < 1.0:
+        run.step()
+    assert run.now() < 6.0 and run.pilot.predictor.unshown.driven < 0.05
+
+
+def test_a_pose_with_fresh_stamps_has_not_shown_what_was_driven_while_it_stood():
+    predictor = PosePredictor(0.9, 0.15, 0.1)
+    for step in range(1, 41):
+        predictor.observe(Reading(Pose(0.0, 0.0, 0.0), step / 20, step / 20))
+        predictor.commanded(step / 20, Velocity(0.3, 0.0))
+    assert predictor.unshown.driven + 0.3 * predictor.lag > 0.5
 
 
 def test_turns_to_and_fro_that_cancel_out_are_not_missed():

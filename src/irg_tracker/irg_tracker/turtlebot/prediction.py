@@ -11,6 +11,7 @@ from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.lag import LONGEST_LAG, CommandLog, LagEstimator
 from irg_tracker.turtlebot.overdue import OverdueWatch
 from irg_tracker.turtlebot.plausibility import Plausibility
+from irg_tracker.turtlebot.promptness import Motion, Promptness
 
 _SHORTEST_STRIDE, _LONGEST_STRIDE = 0.09, 0.5  # seconds
 _OTHER_LINK = 0.25  # seconds; after such a change of the transit, the lag is learnt anew
@@ -40,6 +41,7 @@ class PosePredictor:
     def __init__(self, acceleration: float, prior_lag: float, error: float = math.inf) -> None:
         self.feed, self.plausibility = Feed(), Plausibility(error)
         self.overdue = OverdueWatch(error, self.plausibility.totals_at)
+        self._promptness = Promptness(error, self.plausibility.totals_at)
         self.is_overridden = False
         """Whether something else is changing the commands, so that they explain nothing."""
         self._log, self._prior_lag = CommandLog(acceleration), prior_lag
@@ -67,6 +69,12 @@ class PosePredictor:
         """What must be added to a time on the robot's clock to have ours."""
         offset = self.feed.transit - self.delay if self.feed.is_stamped else 0.0
         return offset if abs(offset) > CLOCK_SLACK else 0.0
+
+    @property
+    def unshown(self) -> Motion:
+        """What the robot may have done beyond what the latest pose and the lag tell."""
+        driven, turned = self._promptness.under_way(self.lag)
+        return Motion(max(driven, self.overdue.unshown(self.latest.time, self.lag)), turned)
 
     @property
     def has_pose(self) -> bool:
@@ -100,6 +108,7 @@ class PosePredictor:
         if self._latest and abs(change := self.feed.transit - transit) > _OTHER_LINK:
             self.plausibility.excuse()
             self.overdue.restart()
+            self._promptness.restart()
             if min(transit, self.feed.transit) >= 0 and abs(change) < LONGEST_LAG:
                 self._estimator = LagEstimator(max(self.lag + change, self._prior_lag))
         self._log.extend(reading.arrived)
@@ -112,6 +121,7 @@ class PosePredictor:
         if self.is_overridden and not self.overdue.is_waiting:
             self.overdue.forgive()
         self.overdue.see(new.pose, new.time)
+        self._promptness.see(new.pose, new.time, self.feed.transit)
         if self.overdue.is_late or self.feed.backlog > LONGEST_LAG:
             self._estimator = LagEstimator(self._prior_lag)
             self.refuse(f"it comes over {LONGEST_LAG:g} s late, which is too much to make up for")

@@ -89,13 +89,15 @@ class Lookout:
         # The scan may be older than it was placed as, and the pose as old as the scan.
         predictor = self._predictor
         doubt = settings.agent.max_speed * max(age - (now - placed.time + predictor.delay), 0.0)
-        doubt += predictor.overdue.unshown(predictor.latest.time, predictor.lag)
+        unshown = predictor.unshown
+        doubt += unshown.driven
         reaction = age + ahead.time - now
         doubt += UNNOTICED * max(reaction - _PROMPT, 0.0)
         shift = self.clearway.shift if steering.is_timed else None
         free = clearway(self._sights, ahead.pose, steering.way_ahead(ahead), shift, doubt, settings)
         speed = speed_among(self._movers, self._approach.speed, ahead.pose, reaction, settings)
-        return free._replace(speed=speed)
+        # After a turn that the scan may not show yet, nothing is known of what is ahead.
+        return free._replace(speed=0.0 if unshown.is_a_turn else speed)
 
     def _place(self, scan: Scan, time: float, ahead: TimedPose, steering: Steering | None) -> None:
         timing = self.intake.timing
