@@ -309,6 +309,11 @@ motion that is not shown:
 - doubt += unshown.driven
 - pass
 - test_late_poses.py old_stamps
+motion that may still be coming:
+- turtlebot/overdue.py
+- not may_be_coming and
+- ""
+- test_late_poses.py wavers_by_a_step
 turns that are not shown:
 - turtlebot/lidar/lookout.py
 - 0.0 if unshown.is_a_turn else speed

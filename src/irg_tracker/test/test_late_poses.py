@@ -89,6 +89,15 @@ def test_old_stamps_count_as_a_slow_link_among_things_that_are_near(config, late
     assert min(run.world.gap(complex(*row)) for row in run.true_path.positions[::3]) > 0.04
 
 
+def test_a_pose_that_wavers_by_a_step_has_not_caught_up_while_its_stamps_are_old():
+    predictor = PosePredictor(0.9, 0.15, 0.1)
+    for step in range(140):
+        now = 100 + step / 20
+        predictor.observe(Reading(Pose(0.08 * (step > 80), 0.0, 0.0), now - 8.0, now))
+        predictor.commanded(now, Velocity(0.3 * (10 < step < 35), 0.0))
+    assert predictor.overdue.is_waiting
+
+
 @CONFIGS
 @pytest.mark.parametrize("behind", [5.0, 30.0])
 def test_a_clock_that_is_behind_soon_shows_that_it_is_no_slow_link(config, behind):

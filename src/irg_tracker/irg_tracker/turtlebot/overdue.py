@@ -39,8 +39,8 @@ class OverdueWatch:
         self._pose: Pose | None = None
         self._moved_at, self._steps = -math.inf, 0
 
-    def see(self, pose: Pose, due: float) -> None:
-        """Take a pose that is believed."""
+    def see(self, pose: Pose, due: float, may_be_coming: bool) -> None:
+        """Take a pose that is believed, and whether by its stamp more motion may be coming."""
         if self._has_moved(pose):
             self._pose, self._moved_at = pose, due
             self._steps += self.is_waiting
@@ -50,7 +50,7 @@ class OverdueWatch:
             self.restart()
         elif not self.is_waiting:
             self._look_for_missed(due)
-        elif self._steps and abs(due - self._moved_at) > _AT_REST:
+        elif self._steps and not may_be_coming and abs(due - self._moved_at) > _AT_REST:
             self.forgive()
 
     def unshown(self, due: float, lag: float) -> float:

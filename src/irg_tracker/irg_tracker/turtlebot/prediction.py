@@ -120,8 +120,8 @@ class PosePredictor:
     def _believe(self, new: TimedPose) -> None:
         if self.is_overridden and not self.overdue.is_waiting:
             self.overdue.forgive()
-        self.overdue.see(new.pose, new.time)
         self._promptness.see(new.pose, new.time, self.feed.transit)
+        self.overdue.see(new.pose, new.time, any(self._promptness.under_way(self.lag)))
         if self.overdue.is_late or self.feed.backlog > LONGEST_LAG:
             self._estimator = LagEstimator(self._prior_lag)
             self.refuse(f"it comes over {LONGEST_LAG:g} s late, which is too much to make up for")
