@@ -314,6 +314,11 @@ motion that may still be coming:
 - not may_be_coming and
 - ""
 - test_late_poses.py wavers_by_a_step
+lateness that a clock hides:
+- mission/intake.py
+- age + feed.hidden
+- age
+- test_campaign.py set_forward
 turns that are not shown:
 - turtlebot/lidar/lookout.py
 - 0.0 if unshown.is_a_turn else speed

@@ -26,6 +26,9 @@ class Feed:
         """The least of late."""
         self.backlog = 0.0
         """By how much `transit` has grown in the last minute, with no clock being set back."""
+        self.hidden = 0.0
+        """Lateness that may remain, though stamps that leapt ahead in the last minute show none."""
+        self._hidden_until, self._step = -math.inf, math.inf
         self.due = -math.inf
         """When the newest message would have arrived, had it been as quick as the quickest."""
         self.trouble = ""
@@ -53,6 +56,7 @@ class Feed:
             return False
         if stamp < self._newest:
             self._set_back = arrived
+        self._note_leap(stamp, arrived)
         self._newest, self._arrived, self.trouble = stamp, arrived, ""
         self._note(arrived - stamp)
         self._note_backlog()
@@ -73,6 +77,15 @@ class Feed:
         while least[0][0] < self._arrived - _MEMORY:
             least.popleft()
         self.transit = least[0][1]
+
+    def _note_leap(self, stamp: float, arrived: float) -> None:
+        """A link that catches up delivers what it held. A clock set forward leaves a gap."""
+        step, leap = stamp - self._newest, self.transit - max(arrived - stamp, 0.0)
+        if self._least and step > 2 * self._step and leap > CLOCK_SLACK:
+            self.hidden, self._hidden_until = max(self.hidden, leap), arrived + NEW_CLOCK
+        elif not 0 <= self._hidden_until - arrived <= NEW_CLOCK:
+            self.hidden = 0.0
+        self._step = abs(step)
 
     def _note_backlog(self) -> None:
         """A link that holds messages up leaves their stamps in order. A clock set back does not."""

@@ -27,6 +27,10 @@ def test_runs_that_are_hard_to_keep_clear_in(robot, seed):
     assert run_trial(robot, seed, ROOT / "config").findings == []
 
 
+def test_a_late_camera_whose_clock_is_set_forward_by_as_much_confirms_nothing_false():
+    assert run_trial("arm", 23885, ROOT / "config").findings == []
+
+
 def broken(parameters, *disturbances):
     targets = [Target("a", Track([[2, 0]]), 0.51)]
     search = {"iterations": 2, "workers": 1, "time_limit": 60.0}

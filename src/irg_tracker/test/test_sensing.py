@@ -67,3 +67,13 @@ def test_stamps_that_overtook_our_clock_for_a_moment_are_forgotten():
     for step, ahead in enumerate([0.0] * 5 + [0.45] * 5 + [0.02] * 3):
         feed.take(100 + step, 100 + step - ahead)
     assert feed.transit == pytest.approx(-0.02)
+
+
+@pytest.mark.parametrize(("gap", "hidden"), [(1.0, 1.0), (0.0, 0.0)], ids=["clock", "link"])
+def test_lateness_that_vanishes_is_doubted_for_a_minute_if_the_stamps_have_a_gap(gap, hidden):
+    feed, found = fed(delay=1.05), []
+    for step in range(1, 700):
+        stamp = 100 + gap + PERIOD * step
+        feed.take(stamp, max(stamp + 0.05, 101.1))
+        found.append(feed.hidden)
+    assert (found[50], found[-1]) == pytest.approx((hidden, 0.0))

@@ -42,8 +42,8 @@ class SightingIntake:
             raise InputError(f"header.stamp is {stamp - arrival:+,.1f} s from this node's clock")
         if age < -CLOCK_SLACK:
             offset, doubt = offset + age, own.latency
-        elif age > own.latency:  # It is late, or else its clock is behind.
-            doubt = max(doubt, age)
+        if (oldest := age + feed.hidden) > own.latency:  # It is late, or else its clock is behind.
+            doubt = max(doubt, oldest)
         if not (offset or doubt):
             return sightings
         return [replace(seen, time=stamp + offset, time_doubt=doubt) for seen in sightings]
