@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from irg_planner.evaluation.followed import tour_as_followed
 from irg_planner.evaluation.judge import Verdict, judge, within_run
 from irg_planner.evaluation.summary import run_figures
 from irg_planner.io.ros_messages import StampedTour
@@ -43,10 +44,19 @@ class ScoredRun:
 
 
 def scored_run(
-    targets: Sequence[Target], epoch: int, first: StampedTour, samples: Floats, ended: int
+    targets: Sequence[Target],
+    epoch: int,
+    first: StampedTour,
+    samples: Floats,
+    ended: int,
+    later: Sequence[StampedTour] = (),
 ) -> ScoredRun:
-    """The targets' times count from `epoch`. Each sample is a time and then a configuration."""
+    """The targets' times count from `epoch`. Each sample is a time and then a configuration.
+
+    `later` are the tours that took over from the first.
+    """
     offset, duration = (epoch - first.epoch) / 1e9, (ended - first.epoch) / 1e9
     scenario = dataclasses.replace(first.scenario, targets=[t.shifted(offset) for t in targets])
     executed = within_run(samples[:, 0] - first.start_time, samples[:, 1:], duration)
-    return ScoredRun(scenario, first.tour, executed, judge(scenario, *executed, first.tour))
+    verdict = judge(scenario, *executed, tour_as_followed([first, *later]))
+    return ScoredRun(scenario, first.tour, executed, verdict)

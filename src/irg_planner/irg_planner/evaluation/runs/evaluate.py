@@ -7,14 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from irg_planner.evaluation.followed import tour_as_followed
 from irg_planner.evaluation.judge import Verdict, judge, within_run
-from irg_planner.evaluation.planned import (
-    Path,
-    planned_finish,
-    planned_length,
-    planned_path,
-    planned_prize,
-)
+from irg_planner.evaluation.planned import Path, planned_path, planned_prize
 from irg_planner.evaluation.runs.calibration import Calibration, calibrate
 from irg_planner.evaluation.runs.claims import claims_of
 from irg_planner.evaluation.runs.reading import RecordedRun, read_runs
@@ -26,7 +21,6 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import InputError, Visit
 
 _LONGEST_GAP = 1.0  # seconds without a pose that are worth a warning
-# The constants of irg_msgs/TargetOutcome.
 _MOST_NAMED = 10
 
 
@@ -91,13 +85,8 @@ def _report(
 ) -> RunReport:
     episode, first = run.episode, run.episode.tours[0]
     measured = Path(*within_run(*run.measured.since(episode.epoch), run.duration))
-    planned, visits, followed = _plan_as_followed(episode.tours)
-    tour = dataclasses.replace(
-        first.tour,
-        visits=visits,
-        length=planned_length(first.scenario, first.tour),
-        finish=planned_finish(first.scenario, first.tour),
-    )
+    planned, followed = _plan_as_followed(episode.tours)
+    tour = tour_as_followed(episode.tours)
     replans = replan(run.scenario, first.radius_shrink, how) if how else ()
     traces = {f"recorded ({first.tour.planner})": first.tour.trace}
     traces |= {each.planner: each.tour.trace for each in replans if each.tour}
@@ -155,22 +144,21 @@ def _estimate(run: RecordedRun) -> Path | None:
         return None
 
 
-def _plan_as_followed(tours: Sequence[StampedTour]) -> tuple[Path, tuple[Visit, ...], list[Visit]]:
-    """Each tour's path until the next took over, each target's last visit, and those fallen due."""
+def _plan_as_followed(tours: Sequence[StampedTour]) -> tuple[Path, list[Visit]]:
+    """Each tour's path until the next took over, and the visits that fell due."""
     starts = [(each.epoch - tours[0].epoch) / 1e9 for each in tours]
     times, rows, due = [], [], []
-    latest: dict[str | None, Visit] = {}
     for stamped, start, end in zip(tours, starts, [*starts[1:], math.inf], strict=True):
         path = planned_path(stamped.scenario, stamped.tour)
         kept = path.times + start < end
         times.append(path.times[kept] + start)
         rows.append(path.configurations[kept])
         for visit in stamped.tour.visits:
-            latest[visit.target] = moved = dataclasses.replace(visit, time=visit.time + start)
+            moved = dataclasses.replace(visit, time=visit.time + start)
             due += [moved] if moved.time <= end else []
     order = np.argsort(np.concatenate(times), kind="stable")
     path = Path(np.concatenate(times)[order], np.concatenate(rows)[order])
-    return path, tuple(sorted(latest.values(), key=lambda visit: visit.time)), due
+    return path, due
 
 
 def _gaps(measured: Path, planned_end: float, duration: float) -> list[str]:

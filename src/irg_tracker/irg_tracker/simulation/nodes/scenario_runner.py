@@ -67,7 +67,7 @@ class ScenarioRunner(IrgNode):
         if settings.picture:
             check_plot_name(settings.picture)
         self._samples: list[tuple[float, ...]] = []
-        self._first_tour: StampedTour | None = None
+        self._tours: list[StampedTour] = []
         self._call: Call | None = None
         self._result: Any = None
         self._epoch = self._ended = self._announced = 0
@@ -94,8 +94,8 @@ class ScenarioRunner(IrgNode):
         self.destroy_subscription(self._states)
 
     def _on_tour(self, message: Tour) -> None:
-        if self._call is not None and self._first_tour is None:
-            self._first_tour = tour_from_message(message)
+        if self._call is not None:
+            self._tours.append(tour_from_message(message))
 
     def _on_report(self, message: Report) -> None:
         # The run ends at this stamp, which a bag holds too, so that `irg evaluate` agrees.
@@ -169,11 +169,12 @@ class ScenarioRunner(IrgNode):
     def _conclude(self, result: Any) -> int:
         if (fault := fault_in(result)) is not None:
             print(f"error: {fault}", file=sys.stderr, flush=True)
-        samples, first = np.array(self._samples), self._first_tour
-        if first is None or samples[-1, 0] < first.start_time:
+        samples = np.array(self._samples)
+        if not self._tours or samples[-1, 0] < self._tours[0].start_time:
             _say(f"intercepted 0/{len(self._scenario.targets)}")
             return 1
-        run = scored_run(self._scenario.targets, self._epoch, first, samples, self._ended)
+        first, *later = self._tours
+        run = scored_run(self._scenario.targets, self._epoch, first, samples, self._ended, later)
         _say("\n".join(run.summary()))
         if self._contacts is not None:
             _say(f"contacts: {self._contacts}")
