@@ -323,7 +323,12 @@ turns that are not shown:
 - turtlebot/lidar/lookout.py
 - 0.0 if unshown.is_a_turn else speed
 - speed
-- test_late_poses.py old_stamps
+- test_late_poses.py after_a_turn
+a jump is not explained afterwards:
+- turtlebot/plausibility.py
+- or self._keeps_to_the_jump(anchor, new)
+- ""
+- test_campaign.py small_jump
 driving that a standing pose does not show:
 - turtlebot/prediction.py
 - max(driven, self.overdue.unshown(self.latest.time, self.lag))

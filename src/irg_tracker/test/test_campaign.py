@@ -20,8 +20,13 @@ def test_no_rule_is_broken(robot, seed):
 
 @pytest.mark.parametrize(
     ("robot", "seed"),
-    [("stock", 10374), ("smooth", 12685)],
-    ids=["a walker passes a parked robot", "a cart turns round unsighted"],
+    [("stock", 10374), ("smooth", 12685), ("smooth", 25219), ("smooth", 25549)],
+    ids=[
+        "a walker passes a parked robot",
+        "a cart turns round unsighted",
+        "a walker comes back",
+        "a walker comes back as the tracker stalls",
+    ],
 )
 def test_runs_that_are_hard_to_keep_clear_in(robot, seed):
     assert run_trial(robot, seed, ROOT / "config").findings == []
@@ -29,6 +34,10 @@ def test_runs_that_are_hard_to_keep_clear_in(robot, seed):
 
 def test_a_late_camera_whose_clock_is_set_forward_by_as_much_confirms_nothing_false():
     assert run_trial("arm", 23885, ROOT / "config").findings == []
+
+
+def test_a_small_jump_at_full_speed_counts_against_a_hit():
+    assert run_trial("stock", 25989, ROOT / "config").findings == []
 
 
 def broken(parameters, *disturbances):

@@ -89,6 +89,16 @@ def test_old_stamps_count_as_a_slow_link_among_things_that_are_near(config, late
     assert min(run.world.gap(complex(*row)) for row in run.true_path.positions[::3]) > 0.04
 
 
+def test_it_does_not_drive_off_after_a_turn_that_old_scans_may_not_show():
+    askew = {"base.start": [0.0, 0.0, 1.0], "world.boxes": (2.0, 2.0, 0.2)}
+    run, limits = mission(SMOOTH, "late", -math.inf, math.inf, 3.0, **askew), []
+    while run.now() < 3.0:
+        run.step()
+        if run.pilot.predictor.has_pose and run.pilot.predictor.unshown.is_a_turn:
+            limits.append(run.pilot.lookout.clearway.speed)
+    assert set(limits) == {0.0}
+
+
 def test_a_pose_that_wavers_by_a_step_has_not_caught_up_while_its_stamps_are_old():
     predictor = PosePredictor(0.9, 0.15, 0.1)
     for step in range(140):

@@ -79,7 +79,7 @@ class Plausibility:
         """Whether to use a pose that shows the commands up to the time `shown`."""
         new = pose, self.totals_at(shown)
         anchor = self._anchors[1].told or new
-        if self._is_jump(anchor, new):
+        if self._is_jump(anchor, new) or self._keeps_to_the_jump(anchor, new):
             if self._candidates and self._is_jump(self._candidates[-1], new):
                 self._candidates.clear()
             self._candidates.append(new)
@@ -95,6 +95,13 @@ class Plausibility:
             each.see(new, driven_of_old)
         self.unseen, self._is_excused = max(each.unseen for each in self._anchors), False
         return True
+
+    def _keeps_to_the_jump(self, anchor: _Told, new: _Told) -> bool:
+        """What is driven while a jump awaits confirmation does not explain it afterwards."""
+        if not self._candidates or self._is_jump(self._candidates[-1], new):
+            return False
+        place = new[0].place
+        return abs(place - self._candidates[-1][0].place) < abs(place - anchor[0].place)
 
     def _is_jump(self, old: _Told, new: _Told) -> bool:
         driven, turned = (later - earlier for earlier, later in zip(old[1], new[1], strict=True))

@@ -14,7 +14,7 @@ _DEPTH = 0.8  # of that, by which the other scan's beams must have passed the pl
 _FAST_WITHIN, _SLOW_WITHIN = 0.3, 0.9  # seconds in which a fast thing moves so far, and a slow one
 UNNOTICED = 0.15  # m/s; a thing can be about this fast, and never be found to move
 _SLOW = 0.5  # m/s that a slow thing is allowed
-_REMEMBERED = 0.6  # seconds, for one who turns round or is hidden for a moment
+_REMEMBERED = 1.2  # seconds, for one who turns round or is hidden for a moment
 _MOST_POINTS = 60  # of one comparison; neighbouring beams say the same
 
 
