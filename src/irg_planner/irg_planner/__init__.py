@@ -22,7 +22,7 @@ alias_modules(__name__, MOVED_MODULES)
 _EXPORTS = {
     "model": (
         "Agent ArmAgent Bounds DubinsAgent InputError InvalidTour IrgError NoTourFound PointAgent "
-        "DiffDriveAgent FloorMap KeepOut Scenario Skip Target Tour Track Transform Visit"
+        "DiffDriveAgent FloorMap KeepOut Obstacle Scenario Skip Target Tour Track Transform Visit"
     ),
     "agents.trajectory": "sample_tour",
     "agents.verify": "check_tour",

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from irg_planner import (
     DiffDriveAgent,
     FloorMap,
-    InputError,
     InvalidTour,
     NoTourFound,
     PointAgent,
@@ -73,7 +72,7 @@ def test_the_way_to_an_end_does_not_squeeze_through_a_gap():
     blocked = np.zeros((60, 80), bool)
     blocked[:24, 40:42] = blocked[36:, 40:42] = True
     floor = dataclasses.replace(HALL, blocked=blocked)
-    with pytest.raises(NoTourFound, match="every way from the end is too narrow"):
+    with pytest.raises(NoTourFound, match="the end is walled off"):
         solve(Scenario(PointAgent((1.0, 1.5), 0.3), [], end=(2.7, 1.5), map=floor), **SEARCH)
 
 
@@ -136,5 +135,3 @@ def test_an_agent_that_stops_to_turn_pays_for_each_bend():
         sample_tour(scenario, tour, np.linspace(0, tour.finish, 500))[1], axis=1
     )
     assert speeds.max() == pytest.approx(0.3, abs=1e-3)
-    with pytest.raises(InputError, match="keep_clear only with no rotation_time"):
-        solve(Scenario(agent, [place("a", 3, 0, 1.0, keep_clear=0.5)]), **SEARCH)

@@ -92,7 +92,6 @@ def test_a_goal_takes_the_nodes_file_or_brings_its_own_map(tmp_path):
             planned(bed, map=msg.FloorMap(file=str(tmp_path / "empty.yaml"))).scenario.map == EMPTY
         )
         assert "no such file" in refusal(bed, map=msg.FloorMap(file=str(tmp_path / "gone.yaml")))
-        assert "rotation_time" in refusal(bed, agent=PointAgent((0, 0), 1, 3.5))
         assert refusal(bed, agent=PointAgent((1.9, 0), 1)).startswith("INFEASIBLE")
         leaving = {"agent": PointAgent((1.9, 0), 1), "map": msg.FloorMap(may_leave_wall=True)}
         assert planned(bed, **leaving).tour.visits

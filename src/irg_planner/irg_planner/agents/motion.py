@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -43,6 +43,18 @@ class Motion(ABC):
     @abstractmethod
     def example(cls) -> Scenario:
         """A small and easy scenario, which planners solve to compile their kernels."""
+
+    def prepare_map(self, on_step: Callable[[str], None] = lambda _: None) -> None:  # noqa: B027
+        """Work out the ways round walls now, and not on first use. May raise `NoTourFound`."""
+
+    @property
+    def has_bodies(self) -> bool:
+        """Whether a leg can be blocked at one time and free at another."""
+        return False
+
+    def with_known_detours_only(self) -> "Motion":
+        """Its blocked legs search for no way of their own: the planner finds those that matter."""
+        return self
 
     def kernel_agent(self, hasty: bool = False) -> KernelAgent:
         """What the kernels take. If `hasty`, `arrival` prefers the earliest leg to the cheapest."""
@@ -88,6 +100,10 @@ class Motion(ABC):
 
         Returns the targets that provably cannot be met, each with its reason.
         """
+        return {}
+
+    def beyond_search(self) -> dict[int, str]:
+        """The targets that its kernels cannot reach, though no proof rules them out."""
         return {}
 
     def misses(

@@ -1,5 +1,6 @@
 """A scenario in the form that planners work on."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from irg_planner.agents.interface import (
     departure_time,
     leg_cost,
 )
-from irg_planner.agents.motion import closed_before_start
+from irg_planner.agents.motion import Motion, closed_before_start
 from irg_planner.agents.objective import Objective
 from irg_planner.agents.registry import motion_of
 from irg_planner.agents.tracks import Tracks, pack_tracks
@@ -34,9 +35,9 @@ class Ending(NamedTuple):
 class Problem:
     """A *route* is an array of samples: the start, then the visits, without the end."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, motion: Motion | None = None) -> None:
         self.scenario = scenario
-        self.motion = motion = motion_of(scenario)
+        self.motion = motion = motion or motion_of(scenario)
         self.objective = Objective(scenario)
         self.agent: KernelAgent = motion.kernel_agent(hasty=self.objective.by_time)
         self.start = motion.start_sample()
@@ -45,8 +46,21 @@ class Problem:
         end = scenario.final_configuration
         goal = self.start if end is None else motion.starting_at(end).start_sample()
         self.ending = Ending(end is not None, deadline, goal)
-        self.impossible = self._narrow_windows() if scenario.targets else {}
+        self.ruled_out = self._narrow_windows() if scenario.targets else {}
         """The targets that provably cannot be met, or win nothing, by index, with the reason."""
+        self.impossible = motion.beyond_search() | self.ruled_out
+        """Those, and any others that no search will meet."""
+
+    def with_agent(self, agent: KernelAgent) -> "Problem":
+        other = copy.copy(self)
+        other.agent = agent
+        return other
+
+    def with_known_detours_only(self) -> "Problem":
+        motion = self.motion.with_known_detours_only()
+        other = self.with_agent(motion.kernel_agent(hasty=self.objective.by_time))
+        other.motion = motion
+        return other
 
     def _narrow_windows(self) -> dict[int, str]:
         opens, closes = spans(self.tracks)
@@ -69,14 +83,19 @@ class Problem:
         endless = int(np.isinf(times).sum())
         spare = (endless + 1) * self.motion.longest_leg_time(self.tracks) + 1.0
         known = np.r_[times[np.isfinite(times)], self.tracks.gaps.ravel()]
+        moving = (body.track for body in self.scenario.bodies if not body.track.is_static)
+        known = np.r_[known, [track.span[1] for track in moving]]
         return float(known.max() + spare + self.tracks.dwells.sum())
 
     def route_cost(self, route: Floats) -> float:
         """The cost of a route and of its last leg, if it has an end. Infinite if infeasible."""
         return self.objective.cost(*_measure(self.agent, self.tracks, route, self.ending))
 
-    def tour(self, route: Floats) -> Tour:
-        """The tour along a feasible route. Targets that it lacks are listed as skipped."""
+    def tour(self, route: Floats, ending: str = "ran out of time") -> Tour:
+        """The tour along a feasible route. Targets that it lacks are listed as skipped.
+
+        `ending` says why the search is over, for a tour that has no visit.
+        """
         length, finish = _measure(self.agent, self.tracks, route, self.ending)
         targets = self.scenario.targets
         visited = route[1:, TARGET].astype(np.int64).tolist()
@@ -89,6 +108,9 @@ class Problem:
         if self.motion.dwelling or self.motion.estimates_length:
             length = self.motion.length(stops)
         crowded = "no time was found for it among the other visits"
+        crowded += " and the bodies that move" * self.motion.has_bodies
+        if not visited:
+            crowded = f"the search {ending} before it found any visit, which proves nothing"
         skipped = tuple(
             Skip(targets[index].id, self.impossible.get(index, crowded))
             for index in sorted(set(range(len(targets))).difference(visited))

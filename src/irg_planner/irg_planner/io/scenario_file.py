@@ -18,7 +18,7 @@ from irg_planner.io.maps.files import files_of
 from irg_planner.io.maps.reference import filed, map_from_dict, map_to_dict
 from irg_planner.io.messages import PathLike, naming
 from irg_planner.io.schema import Id, Numbers, Rows, Section, parse, require_format
-from irg_planner.model import Bounds, InputError, Scenario, Target, Track
+from irg_planner.model import Bounds, InputError, Obstacle, Scenario, Target, Track
 from irg_planner.model.memory import bulk_allocation
 from irg_planner.model.validation import MAX_TARGETS, MAX_TRACK_SAMPLES
 
@@ -51,6 +51,12 @@ class _Target(Section):
     track: Any
 
 
+class _Obstacle(Section):
+    id: Id
+    keep_clear: float
+    track: Any
+
+
 class _Scenario(Section):
     format: str = FORMAT
     agent: Any
@@ -62,6 +68,7 @@ class _Scenario(Section):
     bounds: Any = None
     map: Any = None
     targets: list[Any]
+    obstacles: list[Any] | None = None
 
 
 def read_scenario(path: PathLike) -> Scenario:
@@ -94,7 +101,8 @@ def scenario_from_dict(data: Any, folder: PathLike = ".") -> Scenario:
     """Check what a file holds. Its map's name is relative to `folder`."""
     require_format(data, FORMAT)
     top = parse(_Scenario, data)
-    _check_size(top.targets)
+    _check_size("targets", top.targets)
+    _check_size("obstacles", top.obstacles or [])
     bounds = None if top.bounds is None else Bounds(**dict(parse(_Bounds, top.bounds, "bounds")))
     return Scenario(
         agent=agent_from_dict(top.agent),
@@ -106,6 +114,7 @@ def scenario_from_dict(data: Any, folder: PathLike = ".") -> Scenario:
         objective=top.objective,
         end=None if top.end is None else tuple(top.end),
         map=None if top.map is None else map_from_dict(top.map, Path(folder)),
+        obstacles=[_obstacle(entry, index) for index, entry in enumerate(top.obstacles or [])],
     )
 
 
@@ -123,28 +132,44 @@ def scenario_to_dict(scenario: Scenario, folder: PathLike | None = None) -> dict
         "bounds": plain(scenario.bounds),
         "map": None if scenario.map is None else map_to_dict(scenario.map, home),
         "targets": [_target_to_dict(target) for target in scenario.targets],
+        "obstacles": [_obstacle_to_dict(obstacle) for obstacle in scenario.obstacles] or None,
     }
     return {key: value for key, value in data.items() if value is not None}
 
 
-def _check_size(targets: list[Any]) -> None:
-    """The model checks this too, but only once every target has been copied."""
-    if len(targets) > MAX_TARGETS:
-        raise InputError(f"targets has {len(targets):,}; the limit is {MAX_TARGETS:,}")
+def _check_size(key: str, entries: list[Any]) -> None:
+    """The model checks this too, but only once every entry has been copied."""
+    if len(entries) > MAX_TARGETS:
+        raise InputError(f"{key} has {len(entries):,}; the limit is {MAX_TARGETS:,}")
     samples = 0
-    for target in targets:
+    for entry in entries:
         with suppress(LookupError, TypeError):
-            samples += len(target["track"]["positions"])
+            samples += len(entry["track"]["positions"])
     if samples > MAX_TRACK_SAMPLES:
-        raise InputError(f"targets hold {samples:,} samples; the limit is {MAX_TRACK_SAMPLES:,}")
+        raise InputError(f"{key} hold {samples:,} samples; the limit is {MAX_TRACK_SAMPLES:,}")
+
+
+def _name_of(kind: str, data: Any, index: int) -> str:
+    has_id = isinstance(data, dict) and isinstance(data.get("id"), str | int | float)
+    return f"{kind} {str(data['id'])!r}" if has_id else f"{kind}s[{index}]"
+
+
+def _track(data: Any) -> Track:
+    given = parse(_Track, data, "track")
+    return Track(given.positions, given.times or (), given.interpolation, given.orientations)
+
+
+def _obstacle(data: Any, index: int) -> Obstacle:
+    with naming(_name_of("obstacle", data, index)):
+        entry = parse(_Obstacle, data)
+        track = _track(entry.track)
+    return Obstacle(entry.id, track, entry.keep_clear)
 
 
 def _target(data: Any, index: int) -> Target:
-    has_id = isinstance(data, dict) and isinstance(data.get("id"), str | int | float)
-    with naming(f"target {str(data['id'])!r}" if has_id else f"targets[{index}]"):
+    with naming(_name_of("target", data, index)):
         entry = parse(_Target, data)
-        given = parse(_Track, entry.track, "track")
-        track = Track(given.positions, given.times or (), given.interpolation, given.orientations)
+        track = _track(entry.track)
     window: Any = entry.window
     windows: Any = entry.windows
     job = entry.dwell, entry.prize, entry.keep_clear
@@ -170,11 +195,19 @@ def _target_to_dict(target: Target) -> dict[str, Any]:
         data["prize"] = target.prize
     if target.keep_clear:
         data["keep_clear"] = target.keep_clear
-    track = target.track
+    return {**data, "track": _track_to_dict(target.track)}
+
+
+def _obstacle_to_dict(obstacle: Obstacle) -> dict[str, Any]:
+    track = _track_to_dict(obstacle.track)
+    return {"id": obstacle.id, "keep_clear": obstacle.keep_clear, "track": track}
+
+
+def _track_to_dict(track: Track) -> dict[str, Any]:
     arrays = {
         "times": track.times,
         "positions": track.positions,
         "orientations": track.orientations,
     }
     lists = {key: rows.tolist() for key, rows in arrays.items() if rows is not None and len(rows)}
-    return {**data, "track": {"interpolation": track.interpolation, **lists}}
+    return {"interpolation": track.interpolation, **lists}

@@ -11,6 +11,7 @@ from irg_planner.model.agent import (
 )
 from irg_planner.model.errors import InputError, InvalidTour, IrgError, NoTourFound
 from irg_planner.model.floor_map import FloorMap
+from irg_planner.model.obstacle import Obstacle
 from irg_planner.model.scenario import Bounds, Scenario
 from irg_planner.model.target import Target, Track
 from irg_planner.model.tour import Skip, Tour, Visit
@@ -27,6 +28,7 @@ __all__ = [
     "IrgError",
     "KeepOut",
     "NoTourFound",
+    "Obstacle",
     "PointAgent",
     "Scenario",
     "Skip",

@@ -97,6 +97,7 @@ class DiffDriveAgent:
         3,
         is_base=True,
         leg_fields=("profile",),
+        takes_bounds=True,
         speed_limits=("max_speed", "max_turn_rate"),
         acceleration_limits=("max_acceleration",),
         usual={

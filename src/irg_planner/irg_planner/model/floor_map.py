@@ -20,6 +20,9 @@ class FloorMap:
     `blocked[row, column]` has row 0 at the lowest y, and `origin` is that row's outer corner.
     `file` is the map_server file that it was read from, if any. A start within the clearance is
     refused, unless `may_leave_wall` lets the tour begin by driving out of it.
+
+    `unknown` marks the cells that were never seen, if any. They are blocked, and so is all beyond
+    the edge, unless `allow_unknown` makes both free.
     """
 
     blocked: NDArray[np.bool_] = field(repr=False)
@@ -28,6 +31,8 @@ class FloorMap:
     clearance: float
     file: str | None = None
     may_leave_wall: bool = False
+    unknown: NDArray[np.bool_] | None = field(default=None, repr=False)
+    allow_unknown: bool = False
 
     def __post_init__(self) -> None:
         blocked = np.asarray(self.blocked)
@@ -35,12 +40,16 @@ class FloorMap:
             raise InputError("map.blocked must be a grid of true and false, and not empty")
         if blocked.size > MAX_CELLS:
             raise InputError(f"map has {blocked.size:,} cells; the limit is {MAX_CELLS:,}")
-        if blocked.flags.writeable or not blocked.flags.c_contiguous:
-            blocked = np.array(blocked, order="C")
-            blocked.flags.writeable = False
+        if self.unknown is not None:
+            unknown = np.asarray(self.unknown)
+            if unknown.dtype != np.bool_ or unknown.shape != blocked.shape:
+                raise InputError("map.unknown must be a grid of true and false like map.blocked")
+            wanted = blocked & ~unknown if self.allow_unknown else blocked | unknown
+            blocked = blocked if np.array_equal(blocked, wanted) else wanted
+            store(self, unknown=_frozen(unknown) if unknown.any() else None)
         store(
             self,
-            blocked=blocked,
+            blocked=_frozen(blocked),
             resolution=positive("map.resolution", self.resolution),
             origin=vector("map.origin", self.origin, 2),
             clearance=non_negative("map.clearance", self.clearance),
@@ -50,6 +59,7 @@ class FloorMap:
     def digest(self) -> str:
         """Equal for maps that leave the agent the same room."""
         frame = repr((self.blocked.shape, self.resolution, self.origin, self.clearance))
+        frame += "open" * self.allow_unknown
         return hashlib.sha256(frame.encode() + np.packbits(self.blocked).tobytes()).hexdigest()
 
     @property
@@ -64,3 +74,10 @@ class FloorMap:
 
     def __hash__(self) -> int:
         return hash(self.digest)
+
+
+def _frozen(cells: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    if cells.flags.writeable or not cells.flags.c_contiguous:
+        cells = np.array(cells, order="C")
+        cells.flags.writeable = False
+    return cells

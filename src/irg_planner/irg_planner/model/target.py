@@ -96,6 +96,10 @@ class Track:
         """When the position is known. A static track is known from time 0 on."""
         return (0.0, math.inf) if self.is_static else (float(self.times[0]), float(self.times[-1]))
 
+    def shifted(self, seconds: float) -> "Track":
+        """The same track, with `seconds` added to its times."""
+        return Track(self.positions, self.times + seconds, self.interpolation, self.orientations)
+
     def position(self, time: ArrayLike) -> Floats:
         """The position at one time or at each of many. Outside the span, the nearer end holds."""
         times = np.clip(np.asarray(time, dtype=np.float64), *self.span)
@@ -186,10 +190,7 @@ class Target:
 
     def shifted(self, seconds: float) -> "Target":
         """The same target, with `seconds` added to its times."""
-        track = self.track
-        moved = Track(
-            track.positions, track.times + seconds, track.interpolation, track.orientations
-        )
+        moved = self.track.shifted(seconds)
         later = tuple((opens + seconds, closes + seconds) for opens, closes in self.given_windows)
         if self.window is not None:
             return replace(self, track=moved, window=later[0])

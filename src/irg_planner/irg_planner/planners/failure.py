@@ -16,9 +16,11 @@ def _listing(parts: Sequence[str], separator: str) -> str:
 
 def impossible_targets(problem: Problem) -> NoTourFound:
     targets = problem.scenario.targets
-    reasons = {targets[index].id: reason for index, reason in sorted(problem.impossible.items())}
+    at_fault, is_proven = problem.ruled_out or problem.impossible, bool(problem.ruled_out)
+    reasons = {targets[index].id: reason for index, reason in sorted(at_fault.items())}
     listing = _listing([f"target {name!r}: {reason}" for name, reason in reasons.items()], "; ")
-    return NoTourFound(f"no tour exists (proven): {listing}", reasons, proven=True)
+    verdict = "no tour exists (proven)" if is_proven else "no tour found"
+    return NoTourFound(f"{verdict}: {listing}", reasons, proven=is_proven)
 
 
 def end_too_far() -> NoTourFound:

@@ -95,9 +95,8 @@ def begin(
     problem: Problem, run: Run, planner: str, search: Search = dag_dfs, lookahead: int = 0
 ) -> tuple[Settings, Floats | None]:
     """The planner's settings, and the first route if one is found in time."""
-    refuse_extensions(
-        problem, run, planner, supported=("windows", "dwell", "end", "map", "keep_clear")
-    )
+    supported = ("windows", "dwell", "end", "map", "obstacles", "keep_clear")
+    refuse_extensions(problem, run, planner, supported)
     settings = tuned_settings(problem, run, planner)
     workers = all_workers(run, FIRST_TOUR)
     return settings, first_route(problem, run, workers, settings.initial_samples, search, lookahead)

@@ -67,6 +67,7 @@ def refuse_extensions(
         "dwell": bool(problem.motion.dwelling),
         "end": scenario.end is not None,
         "map": scenario.map is not None,
+        "obstacles": bool(scenario.obstacles),
         "keep_clear": any(target.keep_clear for target in scenario.targets),
     }
     for addition, is_used in used.items():

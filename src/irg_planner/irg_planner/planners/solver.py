@@ -1,8 +1,10 @@
 """`solve`: runs a planner under a time limit and returns its verified tour."""
 
 import dataclasses
+import itertools
 import math
 import threading
+import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import nullcontext, suppress
@@ -12,6 +14,7 @@ from typing import Any
 from numba.core import event
 
 from irg_planner.agents.conflicts import is_end_too_far
+from irg_planner.agents.obstacles.exploring import HASTY, USUAL, Explorer
 from irg_planner.agents.problem import Problem
 from irg_planner.agents.registry import motion_of
 from irg_planner.agents.verify import verify
@@ -42,6 +45,8 @@ def solve(
     on_improvement: Callable[[float, float], None] | None = None,
     parameters: Mapping[str, float] | None = None,
     lazy: bool = False,
+    on_preparation: Callable[[str], None] | None = None,
+    due: float | None = None,
 ) -> Tour:
     """Return the best tour found, or raise `NoTourFound`.
 
@@ -51,6 +56,9 @@ def solve(
     this scenario's clock; it need not be valid any more. `on_improvement(seconds, cost)` is called
     from the search's threads. `parameters` overrides the planner's settings by name. If
     `lazy`, it prepares nothing, and stops the clock whenever the search needs a kernel compiled.
+    Preparing a map does not count either: `on_preparation` is told of each step, and then "".
+    A caller that cannot wait for that gives the `time.perf_counter()` at which the tour is `due`.
+    The search then ends by that time, but keeps at least half of its `time_limit`.
     """
     if time_limit is not None:
         time_limit = positive("time_limit", time_limit)
@@ -63,14 +71,22 @@ def solve(
     )
     seed = _whole_number("seed", seed, -(2**63), 2**64 - 1)
     plan = registry.load(planner)
+    motion = motion_of(scenario)  # Its refusals should not wait for the compiler.
     if not lazy:
-        motion_of(scenario)  # Its refusals should not wait for the compiler.
         with suppress(InputError):  # The planner will say what it refuses of this very scenario.
             prepare(scenario.agent, planner, obstacles=scenario.obstacle_key is not None)
+    began = time.perf_counter()
+    if scenario.obstacle_key:
+        on_step = on_preparation or (lambda _: None)
+        motion.prepare_map(on_step)
+        on_step("")
+    preparing = {"map_seconds": time.perf_counter() - began} if scenario.obstacle_key else {}
+    if due is not None and time_limit is not None:
+        time_limit = min(max(due - time.perf_counter(), time_limit / 2), time_limit)
 
     run = Run(seed, workers, iterations, warm_start, parameters or {}, on_improvement, time_limit)
     with event.install_listener("numba:compiler_lock", _Pause(run)) if lazy else nullcontext():
-        problem = Problem(scenario)
+        problem = Problem(scenario, motion)
         if problem.impossible and not scenario.allow_skips:
             raise failure.impossible_targets(problem)
         if is_end_too_far(problem):
@@ -78,14 +94,16 @@ def solve(
         _supervise(
             plan if scenario.targets else _go_straight, problem, run, cancel or threading.Event()
         )
+    is_cancelled = cancel is not None and cancel.is_set()
     if run.best_route is None:
-        cause = "cancelled" if cancel is not None and cancel.is_set() else "out of time"
+        cause = "cancelled" if is_cancelled else "out of time"
         proof = failure.proven_conflict(problem, run.suspects)
         raise proof or failure.search_ended(problem, run.suspects, cause)
     with bulk_allocation():
-        tour = problem.tour(run.best_route)
+        tour = problem.tour(run.best_route, "was cancelled" if is_cancelled else "ran out of time")
         verify(problem.motion, problem.tracks, tour)
     statistics = {"iterations": run.iterations, **run.statistics, "seconds": run.elapsed}
+    statistics |= preparing
     return dataclasses.replace(
         tour,
         planner=registry.resolve(planner),
@@ -109,7 +127,16 @@ class _Pause(event.Listener):
 
 
 def _go_straight(problem: Problem, run: Run) -> None:
-    run.offer(problem.start, problem.route_cost(problem.start))
+    """To the end, with no target on the way."""
+    haste = HASTY if problem.objective.by_time else USUAL
+    for attempt in itertools.count():
+        if problem.motion.has_bodies:
+            explorer = Explorer(problem.agent, attempt, haste, run.stop)
+            problem.with_agent(explorer.agent).route_cost(problem.start)
+            explorer.share(lambda: False)
+        is_found = run.offer(problem.start, problem.route_cost(problem.start))
+        if is_found or run.stopped or not problem.motion.has_bodies:
+            return
 
 
 def _supervise(

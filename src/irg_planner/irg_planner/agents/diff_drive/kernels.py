@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from irg_planner.agents import interface
-from irg_planner.agents.diff_drive.legs import MOST_PHASES, plan_leg
+from irg_planner.agents.diff_drive.legs import MOST_PHASES, Timing, plan_leg
 from irg_planner.agents.diff_drive.turns import DriveLimits, tangent
 from irg_planner.agents.diff_drive.ways import State, angle_to, braking_distance, choose_run
-from irg_planner.agents.discs import norm, time_to_reach
+from irg_planner.agents.discs import Place, norm, time_to_reach
 from irg_planner.agents.escort import holds
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
-from irg_planner.agents.obstacles.bodies import Bodies, is_clear
+from irg_planner.agents.obstacles.crossings import Moment, is_clear
+from irg_planner.agents.obstacles.detours import load_detours
 from irg_planner.agents.obstacles.room import sees
-from irg_planner.agents.obstacles.routes import find_route
-from irg_planner.agents.obstacles.spots import approach, free_spot, spot_between
+from irg_planner.agents.obstacles.spots import Disc, approach, free_spot, spot_between
 from irg_planner.agents.tracks import (
     RADIUS,
     Tracks,
@@ -36,7 +36,8 @@ X, Y, HEADING, COS, SIN, SPEED = range(CONFIGURATION, CONFIGURATION + 6)
 CENTRE_X, CENTRE_Y, LEAVES_X, LEAVES_Y, DWELL, WIDTH = range(SPEED + 1, SPEED + 7)
 _RESTING = 0.3  # the share of random samples that stand still
 _LEISURE = 3.0  # seconds to spare on both sides, from which a steered sample may as well stand
-_DELAYS = (0.0, 0.3, 1.0, 3.0)  # that an arrival tries among bodies, as shares of its least time
+_ESCAPE_TURN = 2.5  # radians
+_SWINGS = (0.0, 0.4, -0.4, 0.8, -0.8, 1.2, -1.2)  # radians round a disc
 _new_profile = scratch_array((MOST_PHASES, 3))
 
 
@@ -109,9 +110,13 @@ def _settle(
     radius, away = tracks.limits[target_of(samples, row), RADIUS], norm(x - centre_x, y - centre_y)
     if away > radius + 1e-9:
         x, y = centre_x + (x - centre_x) * radius / away, centre_y + (y - centre_y) * radius / away
+    left, bottom, right, top = agent.bounds
+    x, y = min(max(x, left), right), min(max(y, bottom), top)
     samples[row, X], samples[row, Y] = x, y
+    if norm(x - centre_x, y - centre_y) > radius + 2e-9:
+        return False
     x, y = free_spot(room, (centre_x, centre_y, radius), (x, y))
-    if math.isnan(x):
+    if not (left <= x <= right and bottom <= y <= top):
         return False
     if dwell:
         vx, vy = _dwell_velocity(tracks, samples, row, x, y)
@@ -131,7 +136,9 @@ def _settle(
     samples[row, COS], samples[row, SIN], samples[row, SPEED] = cos, sin, speed
     samples[row, LEAVES_X], samples[row, LEAVES_Y] = x + escort * cos, y + escort * sin
     leaves = (_leaves(samples, row), samples[row, LEAVES_X], samples[row, LEAVES_Y])
-    return is_clear(agent.obstacles.bodies, (samples[row, TIME], x, y), leaves)
+    if not (left <= leaves[1] <= right and bottom <= leaves[2] <= top):
+        return False
+    return is_clear(agent.obstacles.bodies, (samples[row, TIME], x, y), leaves, 0.0)
 
 
 @implements(interface.draw, DriveLimits)
@@ -220,6 +227,8 @@ def _steer(
         x, y = spot_between(disc, agent.obstacles.keep_clear[target], way_in, way_out, stream)
         if way_in[0] == tail.x and way_in[1] == tail.y:
             x, y, way_in = _past_the_turn(agent, tail, disc, x, y)
+        if len(agent.obstacles.bodies.pieces):
+            x, y = _spot_with_a_way_on(agent, disc, (_leaves(samples, row), x, y), way_in, stream)
         heading += angle_to(tail.cos, tail.sin, x - way_in[0], y - way_in[1])
         speed = top
         if after != before:
@@ -236,6 +245,29 @@ def _steer(
     return _settle(agent, tracks, samples, row, x, y, heading, speed) or _settle(
         agent, tracks, samples, row, own.x, own.y, own_heading, own.speed
     )
+
+
+@inner
+def _spot_with_a_way_on(
+    agent: DriveLimits, disc: Disc, spot: Moment, way_in: Place, stream: Words
+) -> Place:
+    """Go round the disc until the drive could stop and turn, or drive on, before a body comes."""
+    (time, x, y), wheels, bodies = spot, agent.wheels, agent.obstacles.bodies
+    needed = wheels.speed / wheels.acceleration + _ESCAPE_TURN / wheels.turn_rate
+    run, side = braking_distance(wheels, wheels.speed), math.copysign(1.0, uniform_signed(stream))
+    for swing in _SWINGS:
+        (cos, sin), dx, dy = cos_sin(side * swing), spot[1] - disc[0], spot[2] - disc[1]
+        x, y = disc[0] + dx * cos - dy * sin, disc[1] + dx * sin + dy * cos
+        scale = 1 / (norm(x - way_in[0], y - way_in[1]) + 1e-300)
+        cos, sin = (x - way_in[0]) * scale, (y - way_in[1]) * scale
+        for near, far in ((run, run), (0.0, wheels.speed * needed)):
+            start, end = (
+                (time, x + near * cos, y + near * sin),
+                (time + needed, x + far * cos, y + far * sin),
+            )
+            if is_clear(bodies, start, end, 0.0):
+                return x, y
+    return spot[1], spot[2]
 
 
 @inline
@@ -295,34 +327,8 @@ def leg_bound(agent: DriveLimits, tails: Floats, tail: int, heads: Floats, head:
 
 
 @inner
-def _arrive(
-    agent: DriveLimits, tail: State, head: State, dwell: float, times: tuple[float, float, float]
-) -> tuple[float, float]:
-    """`times` are when the tail is left, and the earliest and the latest arrival."""
-    (leaves, earliest, latest), profile, bodies = times, _new_profile(), agent.obstacles.bodies
-    time, cost, _ = plan_leg(agent, tail, head, leaves, (earliest, latest), False, profile)
-    if not len(bodies.pieces) or time == math.inf:
-        return time, cost
-    if earliest == latest:
-        return time, cost if _may_dwell(bodies, head, time, dwell) else math.inf
-    # A detour depends on the leg's time, so the leg is planned again as `leg_cost` will.
-    for delay in _DELAYS:
-        later = min(time + delay * (time - leaves + dwell), latest)
-        if cost < math.inf or delay > 0:
-            cost = plan_leg(agent, tail, head, leaves, (later, later), False, profile)[1]
-        if cost < math.inf and _may_dwell(bodies, head, later, dwell):
-            return later, cost
-        if later == latest:
-            return later, math.inf
-    return time, math.inf
-
-
-@inline
-def _may_dwell(bodies: Bodies, head: State, time: float, dwell: float) -> bool:
-    """A search gives a static target's sample other times than it was drawn for."""
-    escort = head.speed * dwell
-    leaves = (time + dwell, head.x + escort * head.cos, head.y + escort * head.sin)
-    return dwell == 0 or is_clear(bodies, (time, head.x, head.y), leaves)
+def _arrive(agent: DriveLimits, tail: State, head: State, timing: Timing) -> tuple[float, float]:
+    return plan_leg(agent, tail, head, timing, False, _new_profile())[:2]
 
 
 @implements(interface.arrival, DriveLimits)
@@ -335,9 +341,9 @@ def arrival(
     earliest: float,
     latest: float,
 ) -> tuple[float, float]:
-    times, dwell = (_leaves(tails, tail), earliest, latest), heads[head, DWELL]
-    time, cost = _arrive(agent, _leaving(tails, tail), _arriving(heads, head), dwell, times)
-    return time, cost + heads[head, SPEED] * dwell
+    timing = Timing(_leaves(tails, tail), earliest, latest, heads[head, DWELL])
+    time, cost = _arrive(agent, _leaving(tails, tail), _arriving(heads, head), timing)
+    return time, cost + heads[head, SPEED] * timing.dwell
 
 
 @implements(interface.leg_cost, DriveLimits)
@@ -364,12 +370,13 @@ def locate(
 def fill_profile(agent: DriveLimits, route: Floats, row: int, profile: Floats) -> int:
     """Of the leg that ends at a row. Returns how many rows it has."""
     tail, head, time = _leaving(route, row - 1), _arriving(route, row), route[row, TIME]
-    return plan_leg(agent, tail, head, _leaves(route, row - 1), (time, time), True, profile)[2]
+    timing = Timing(_leaves(route, row - 1), time, time, route[row, DWELL])
+    return plan_leg(agent, tail, head, timing, True, profile)[2]
 
 
 def load_shared(agent: DriveLimits) -> None:
     tracks, table, state = pack_tracks([]), np.zeros((0, 0)), State(0.0, 0.0, 0.0, 0.0, 0.0)
-    load(find_route, agent.obstacles.room, 0.0, 0.0, 0.0, 0.0)
-    load(plan_leg, agent, state, state, 0.0, (0.0, 0.0), False, table)
+    load_detours(agent.obstacles)
+    load(plan_leg, agent, state, state, Timing(0.0, 0.0, 0.0, 0.0), False, table)
     load(_settle, agent, tracks, table, 0, 0.0, 0.0, 0.0, 0.0)
     load(_steer, agent, tracks, table, 0, 0, new_stream(0), table, 0)

@@ -1,6 +1,7 @@
 """A leg in time: its profile of speed and turn rate, where it waits, and how it keeps clear."""
 
 import math
+from typing import NamedTuple
 
 from irg_planner.agents.diff_drive.turns import DriveLimits, Wheels, turn_phases
 from irg_planner.agents.diff_drive.ways import (
@@ -16,26 +17,31 @@ from irg_planner.agents.diff_drive.ways import (
     straight_time,
     time_way,
 )
-from irg_planner.agents.obstacles.bodies import (
-    NO_CONFLICT,
-    Bodies,
-    Conflict,
-    find_conflict,
-    step_aside,
-)
+from irg_planner.agents.obstacles import waiting
+from irg_planner.agents.obstacles.bodies import Bodies
+from irg_planner.agents.obstacles.crossings import Move, is_clear
+from irg_planner.agents.obstacles.detours import get_round
 from irg_planner.agents.obstacles.routes import MOST_POINTS
+from irg_planner.agents.obstacles.waiting import Gait, Trip
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats
 from irg_planner.jit.scratch import scratch_array
 from irg_planner.jit.shared import shared
 from irg_planner.jit.trig import atan2, cos_sin
 
-MOST_PHASES = 6 * MOST_POINTS + 8
+MOST_PHASES = 7 * MOST_POINTS + 8
 STOP_PRICE = 0.1  # of the distance that turns and stops lose, which the search counts as length
-_MOST_DETOURS = 2
 _ROUNDING = 1e-9
 _SLOP = 2e-3  # metres, for the rough integration of a turn
 _new_way = scratch_array((MOST_POINTS, WAY_COLUMNS))
+_new_timed_way = scratch_array((MOST_POINTS, waiting.TIMED_COLUMNS))
+
+
+class Timing(NamedTuple):
+    leaves: float
+    earliest: float  # arrival
+    latest: float
+    dwell: float  # that follows it
 
 
 @inline
@@ -47,6 +53,14 @@ def _add(profile: Floats, rows: int, duration: float, speed: float, rate: float)
             rate,
         )
     return rows + (duration > 0)
+
+
+@inline
+def _add_turn(wheels: Wheels, profile: Floats, rows: int, angle: float, speed: float) -> int:
+    rate, ramp, hold = turn_phases(wheels, abs(angle), speed > 0)
+    slower, rate = speed * (1 - rate * wheels.axle / (2 * wheels.speed)), math.copysign(rate, angle)
+    rows = _add(profile, _add(profile, rows, ramp, slower, rate), hold, slower, rate)
+    return _add(profile, rows, ramp, speed, 0.0)
 
 
 @inner
@@ -88,13 +102,7 @@ def _fill_profile(
             slowed = row
     for row in range(count - 1):
         speed, last, length = way[row, SPEED], way[row + 1, SPEED], way[row, STRAIGHT]
-        rate, ramp, hold = turn_phases(wheels, abs(way[row, TURN]), speed > 0)
-        slower, rate = (
-            speed * (1 - rate * wheels.axle / (2 * wheels.speed)),
-            math.copysign(rate, way[row, TURN]),
-        )
-        rows = _add(profile, _add(profile, rows, ramp, slower, rate), hold, slower, rate)
-        rows = _add(profile, rows, ramp, speed, 0.0)
+        rows = _add_turn(wheels, profile, rows, way[row, TURN], speed)
         if row == slowed:
             least, slack = slack_of(wheels, way, row)
             before = (
@@ -130,7 +138,7 @@ def _fill_profile(
 
 
 @inner
-def _first_conflict(bodies: Bodies, tail: State, profile: Floats, rows: int) -> Conflict:
+def _keeps_clear(bodies: Bodies, tail: State, profile: Floats, rows: int) -> bool:
     x, y, heading = tail.x, tail.y, atan2(tail.sin, tail.cos)
     cos, sin = tail.cos, tail.sin
     for row in range(1, rows):
@@ -156,58 +164,94 @@ def _first_conflict(bodies: Bodies, tail: State, profile: Floats, rows: int) -> 
         # A motion strays from its chord by no more than its acceleration allows.
         swerve = max(speed, next_speed) * max(abs(rate), abs(next_rate)) * duration
         slop = _SLOP + math.hypot(next_speed - speed, swerve) * duration / 8
-        conflict = find_conflict(bodies, start, (ends, x, y), slop)
-        if not math.isnan(conflict[0]):
-            return conflict
-    return NO_CONFLICT
+        if not is_clear(bodies, start, (ends, x, y), slop):
+            return False
+    return True
+
+
+@inner
+def _stop_and_go(
+    agent: DriveLimits, tail: State, head: State, timing: Timing, is_built: bool, profile: Floats
+) -> tuple[float, float, int]:
+    """A leg round bodies, which stops at each of its points to turn and to wait."""
+    wheels, way = agent.wheels, _new_timed_way()
+    out, into = braking_distance(wheels, tail.speed), braking_distance(wheels, head.speed)
+    braking, rising = tail.speed / wheels.acceleration, head.speed / wheels.acceleration
+    rows = _add(profile, 1, braking, 0.0, 0.0)
+    if not _keeps_clear(agent.obstacles.bodies, tail, profile, rows):
+        return math.inf, math.inf, 0
+    dx, dy, escort = into * head.cos, into * head.sin, head.speed * timing.dwell
+    trip = Trip(
+        timing.leaves + braking,
+        (tail.x + out * tail.cos, tail.y + out * tail.sin),
+        (tail.cos, tail.sin),
+        Move(head.x - dx, head.y - dy, dx, dy, rising, rising / 4),
+        (head.cos, head.sin),
+        Move(head.x, head.y, escort * head.cos, escort * head.sin, timing.dwell, 0.0),
+        timing.earliest,
+        timing.latest,
+    )
+    spin_up = 2 * wheels.acceleration / wheels.axle
+    gait = Gait(wheels.speed, wheels.acceleration, wheels.turn_rate, spin_up, 0.0, 0.0)
+    time, length, count = get_round(agent.obstacles, gait, trip, way)
+    for row in range(count if is_built else 0):
+        is_last = row == count - 1
+        onward = trip.facing if is_last else waiting.heading_at(trip, way, row + 1)
+        angle = waiting.turn_angle(waiting.heading_at(trip, way, row), onward)
+        rows = _add_turn(wheels, profile, rows, angle, 0.0)
+        rows = _add(profile, rows, way[row, waiting.DEPARTS] - profile[rows - 1, 0], 0.0, 0.0)
+        if is_last:
+            rows = _add(profile, rows, rising, head.speed, 0.0)
+        else:
+            rows = _add_straight(wheels, profile, rows, math.hypot(*onward), (0.0, 0.0), 0.0)
+    lost = count * wheels.speed * (wheels.speed / wheels.acceleration + 1 / wheels.turn_rate)
+    return time, out + length + into + STOP_PRICE * lost, rows
+
+
+@inline
+def _may_dwell(bodies: Bodies, head: State, time: float, dwell: float) -> bool:
+    """A search gives a static target's sample other times than it was drawn for."""
+    escort = head.speed * dwell
+    leaves = (time + dwell, head.x + escort * head.cos, head.y + escort * head.sin)
+    return dwell == 0 or is_clear(bodies, (time, head.x, head.y), leaves, 0.0)
 
 
 @shared
 def plan_leg(
-    agent: DriveLimits,
-    tail: State,
-    head: State,
-    leaves: float,
-    window: tuple[float, float],
-    is_built: bool,
-    profile: Floats,
+    agent: DriveLimits, tail: State, head: State, timing: Timing, is_built: bool, profile: Floats
 ) -> tuple[float, float, int]:
-    """The earliest leg that ends within `window`: its time, its cost or infinity, and its rows.
+    """The earliest leg: its time, its cost or infinity, and its rows in `profile` if `is_built`.
 
     It rolls if it can, and else stops beside its ends to turn. It waits as late as it can. Where a
-    body is in the way it waits first, and then steps aside. `profile` is filled if `is_built`.
+    body is in the way it waits first, and then gets round it.
     """
-    way, wheels, obstacles, soonest = _new_way(), agent.wheels, agent.obstacles, math.inf
-    has_bodies = len(obstacles.bodies.pieces) > 0
+    way, wheels, bodies, soonest = _new_way(), agent.wheels, agent.obstacles.bodies, math.inf
+    leaves, has_bodies = timing.leaves, len(bodies.pieces) > 0
     profile[0, 0], profile[0, 1], profile[0, 2] = leaves, tail.speed, 0.0
     for attempt in range(2 if tail.speed or head.speed else 1):
         count, first, last = lay_out(agent, tail, head, attempt == 0, way)
-        aside = 0
-        for _ in range(_MOST_DETOURS + 1 if count else 0):
-            least, slack, length = time_way(agent, tail, head, way, count, (first, last))
-            ready = (leaves + least) * (1 + 4e-16) if least else leaves
-            time, soonest = min(max(ready, window[0]), window[1]), min(soonest, ready)
-            extra = time - leaves - least
-            if not -_ROUNDING <= extra <= slack + _ROUNDING + 8e-16 * time or least == math.inf:
+        if not count:
+            continue
+        least, slack, length = time_way(agent, tail, head, way, count, (first, last))
+        ready = (leaves + least) * (1 + 4e-16) if least else leaves
+        time, soonest = min(max(ready, timing.earliest), timing.latest), min(soonest, ready)
+        extra = time - leaves - least
+        if not -_ROUNDING <= extra <= slack + _ROUNDING + 8e-16 * time or least == math.inf:
+            continue
+        cost = length + STOP_PRICE * max(wheels.speed * least - length, 0.0)
+        if not (has_bodies or is_built):
+            return time, cost, 0
+        for near in (count, 0):
+            rows = _fill_profile(wheels, way, count, extra, near, profile)
+            if not has_bodies or (
+                _keeps_clear(bodies, tail, profile, rows)
+                and _may_dwell(bodies, head, time, timing.dwell)
+            ):
+                return time, cost, rows
+            if extra < 0.1 * least:
                 break
-            cost = length + STOP_PRICE * max(wheels.speed * least - length, 0.0)
-            if not (has_bodies or is_built):
-                return time, cost, 0
-            conflict = NO_CONFLICT
-            for near in (aside or count, 0):
-                rows = _fill_profile(wheels, way, count, extra, near, profile)
-                other = (
-                    _first_conflict(obstacles.bodies, tail, profile, rows)
-                    if has_bodies
-                    else conflict
-                )
-                if math.isnan(other[0]):
-                    return time, cost, rows
-                conflict = other if near else conflict
-                if extra < 0.1 * least:
-                    break
-            aside = step_aside(obstacles.room, conflict, way, 1, count - 2, count)
-            if not aside:
-                break
-            count += 1
-    return max(soonest, window[0]), math.inf, 0
+    if has_bodies and soonest <= timing.latest * (1 + 8e-16) + _ROUNDING and soonest < math.inf:
+        time, cost, rows = _stop_and_go(agent, tail, head, timing, is_built, profile)
+        if cost < math.inf:
+            return time, cost, rows
+    return max(soonest, timing.earliest), math.inf, 0

@@ -1,13 +1,13 @@
 """The drive's tours: their profiles, checking them, and where the drive is at any time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from irg_planner.agents import obstacles
+from irg_planner.agents.bounds import outside_bounds, require_within, sides_of
 from irg_planner.agents.diff_drive import kernels
 from irg_planner.agents.diff_drive.legs import MOST_PHASES
 from irg_planner.agents.diff_drive.profiles import Profile
@@ -16,17 +16,19 @@ from irg_planner.agents.diff_drive.ways import braking_distance
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
+from irg_planner.agents.obstacles.motion import AmongObstacles
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.model import DiffDriveAgent, InvalidTour, Scenario, Target, Track, Visit
 
 _PATH_TOLERANCE = 5e-4  # metres and radians; rounding builds up along a tour
+_MOST_CUT = 0.01  # metres that ways keep in hand, so that a turn may roll through a corner
 
 
-class DiffDriveMotion(Motion):
+class DiffDriveMotion(AmongObstacles):
     sample_width = kernels.WIDTH
-    supports_dwell = supports_obstacles = estimates_length = True
+    supports_dwell = estimates_length = True
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -46,17 +48,16 @@ class DiffDriveMotion(Motion):
             Scenario(DiffDriveAgent((0.0, 0.0, 0.0), 1.0, 2.0, 3.0, 0.3), targets)
         )
 
-    @cached_property
-    def _surroundings(self) -> "obstacles.Surroundings":
+    def _survey(self, on_step: Callable[[str], None]) -> "obstacles.Surroundings":
         run, heading = braking_distance(self.wheels, self.start_speed), self.start[2]
         at_rest = self.start[:2] + run * np.array([math.cos(heading), math.sin(heading)])
-        return obstacles.Surroundings(self.scenario, at_rest, rounds_corners=True)
+        floor = self.scenario.map
+        margin = min(floor.resolution / 4, _MOST_CUT) if floor else _MOST_CUT
+        return obstacles.Surroundings(self.scenario, at_rest, obstacles.Detail(4, margin), on_step)
 
-    def kernel_agent(self, hasty: bool = False) -> KernelAgent:
-        surroundings = self._surroundings
-        agent = DriveLimits(
-            self.wheels, tangent_table(self.wheels), surroundings.margin, surroundings.obstacles
-        )
+    def _agent_in(self, surroundings: "obstacles.Surroundings") -> KernelAgent:
+        turns = self.wheels, tangent_table(self.wheels), surroundings.margin
+        agent = DriveLimits(*turns, sides_of(self.scenario.bounds), surroundings.obstacles)
         kernels.load_shared(agent)
         return agent
 
@@ -95,10 +96,8 @@ class DiffDriveMotion(Motion):
         return visits
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
-        return (
-            out_of_reach(tracks, self.start, self.wheels.speed, 0.0)
-            | self._surroundings.out_of_reach()
-        )
+        lost = out_of_reach(tracks, self.start, self.wheels.speed, 0.0)
+        return lost | outside_bounds(self.scenario.bounds, tracks) | super().narrow_windows(tracks)
 
     def _profile(self, stops: Sequence[Visit]) -> tuple[Profile, Ints]:
         """The whole motion, to rest, and the row at which each stop, with its dwell, is over."""
@@ -120,6 +119,7 @@ class DiffDriveMotion(Motion):
         return Profile(self.start, np.array(rows, np.float64)), np.array(ends, np.int64)
 
     def leg_costs(self, stops: Sequence[Visit], path: Floats, durations: Floats) -> Floats:
+        require_within(self.scenario.bounds, stops, path)
         profile, ends = self._profile(stops)
         self._check_limits(profile, [stops[k] for k in ends.searchsorted(np.arange(ends[-1] + 1))])
         errors = profile.states(np.array([stop.time for stop in stops]))[0] - path[1:]
@@ -169,7 +169,7 @@ class DiffDriveMotion(Motion):
         across = extent(tracks, self.start) + 2 * float(tracks.limits[:, RADIUS].max())
         turning = math.pi / wheels.turn_rate + wheels.turn_rate * wheels.axle / wheels.acceleration
         return (
-            (across + 2 * self._surroundings.longest_way) / wheels.speed
+            (across + 2 * self.surroundings.longest_way) / wheels.speed
             + 2 * turning
             + 4 * wheels.speed / wheels.acceleration
         )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from irg_planner.agents.obstacles.spots import Obstacles
+from irg_planner.agents.obstacles.detours import Obstacles
 from irg_planner.jit import inline
 from irg_planner.jit.arrays import Floats
 
@@ -30,6 +30,7 @@ class DriveLimits(NamedTuple):
     wheels: Wheels
     tangents: Floats  # of `tangent`, at even steps of the angle's square root
     margin: float  # by which a corner may be cut without a look at the walls
+    bounds: tuple[float, float, float, float]  # of visits: left, bottom, right and top
     obstacles: Obstacles
 
 

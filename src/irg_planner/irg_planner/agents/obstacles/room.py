@@ -9,6 +9,7 @@ from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Indices, signed, unsigned
 
 FIRST_WALL, FIRST_CORNER, CENTRE_IS_FREE, BUCKET_COLUMNS = range(4)
+MOST_CORNERS = 5000  # the distances between all take 200 MB
 STANDOFF = 1e-4  # buckets, that a corner or a projected point keeps from the walls
 
 Walk = tuple[int, int, float, float]  # a bucket's column and row, and where the next of each begins
@@ -74,6 +75,15 @@ def _crossing(walls: Floats, wall: int, x: float, y: float, dx: float, dy: float
     return share if share >= 0 else math.inf
 
 
+@inline
+def first_hit_in(room: Room, bucket: int, x: float, y: float, dx: float, dy: float) -> float:
+    """The least share of a step at which it meets one of a bucket's walls."""
+    hit, end = math.inf, room.buckets[bucket + unsigned(1), FIRST_WALL]
+    for wall in range(unsigned(room.buckets[bucket, FIRST_WALL]), unsigned(end)):
+        hit = min(hit, _crossing(room.walls, wall, x, y, dx, dy))
+    return hit
+
+
 @inner
 def first_hit(room: Room, x: float, y: float, dx: float, dy: float) -> float:
     """The share of a step from a free place that is free; above 1 if all of it is."""
@@ -81,9 +91,7 @@ def first_hit(room: Room, x: float, y: float, dx: float, dy: float) -> float:
     hit = math.inf
     while 0 <= walk[0] < room.columns and 0 <= walk[1] < room.rows:
         bucket = unsigned(walk[1] * room.columns + walk[0])
-        end = room.buckets[bucket + unsigned(1), FIRST_WALL]
-        for wall in range(unsigned(room.buckets[bucket, FIRST_WALL]), unsigned(end)):
-            hit = min(hit, _crossing(room.walls, wall, x, y, dx, dy))
+        hit = min(hit, first_hit_in(room, bucket, x, y, dx, dy))
         if min(walk[2], walk[3]) >= min(hit, 1.0):
             return hit
         walk = walk_on(walk, dx, dy, strides)
@@ -145,4 +153,4 @@ def is_tangent(room: Room, corner: int, dx: float, dy: float) -> bool:
     corners = room.corners
     back = dx * corners[corner, 3] - dy * corners[corner, 2]
     on = dx * corners[corner, 5] - dy * corners[corner, 4]
-    return back * on >= 0 or min(abs(back), abs(on)) <= 8 * STANDOFF * room.size
+    return (back * on >= 0) | (min(abs(back), abs(on)) <= 8 * STANDOFF * room.size)

@@ -5,20 +5,26 @@ import math
 from numba import types
 
 from irg_planner.agents.discs import norm
-from irg_planner.agents.obstacles.room import FIRST_CORNER, Room, bucket_at, is_tangent, sees
+from irg_planner.agents.obstacles.room import (
+    FIRST_CORNER,
+    MOST_CORNERS,
+    Room,
+    bucket_at,
+    is_tangent,
+    sees,
+)
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Ints, signed, unsigned
 from irg_planner.jit.scratch import scratch_array
 from irg_planner.jit.shared import shared
 
-MOST_POINTS = 1024  # of one way
+MOST_POINTS = MOST_CORNERS + 32  # of one way
 STRAIGHT = -1
-_MOST_CORNERS = 512  # that one place may use
 _UNKNOWN, _IN_SIGHT, _HIDDEN = range(3)
 _CORNER, _SIGHT, _PARTNER = range(3)
 _AWAY, _WHOLE = range(2)
-_new_ints = scratch_array((2, 3, _MOST_CORNERS), types.int64)
-_new_floats = scratch_array((2, 2, _MOST_CORNERS))
+_new_ints = scratch_array((2, 3, MOST_CORNERS), types.int64)
+_new_floats = scratch_array((2, 2, MOST_CORNERS))
 
 
 @inline
@@ -39,7 +45,7 @@ def _list_corners(room: Room, x: float, y: float, ints: Ints, floats: Floats) ->
     for place in range(unsigned(first), unsigned(end)):
         corner = unsigned(room.lists[place])
         dx, dy = room.corners[corner, 0] - x, room.corners[corner, 1] - y
-        if count < _MOST_CORNERS and is_tangent(room, corner, dx, dy):
+        if is_tangent(room, corner, dx, dy):
             ints[_CORNER, count], ints[_SIGHT, count] = corner, _UNKNOWN
             ints[_PARTNER, count], floats[_AWAY, count] = -1, norm(dx, dy)
             count += 1
@@ -127,6 +133,25 @@ def trace_route(room: Room, way: Floats, count: int, to_x: float, to_y: float) -
         way[count, 0], way[count, 1], count = out_x, out_y, count + 1
     way[count, 0], way[count, 1] = to_x, to_y
     return count + 1
+
+
+@inner
+def next_point(
+    room: Room, x: float, y: float, to_x: float, to_y: float
+) -> tuple[float, float, float]:
+    """Where the shortest way first bends or ends, and its whole length. NaN if it goes nowhere."""
+    length, corner, last = find_route(room, x, y, to_x, to_y)
+    if not 0 < length < math.inf:
+        return math.nan, math.nan, math.nan
+    in_x, in_y = _door(room, x, y)
+    if in_x != x or in_y != y:
+        return in_x, in_y, length
+    if corner != STRAIGHT and (room.corners[corner, 0], room.corners[corner, 1]) == (x, y):
+        corner = STRAIGHT if corner == last else _next_corner(room, corner, last)
+    if corner != STRAIGHT:
+        return room.corners[corner, 0], room.corners[corner, 1], length
+    out_x, out_y = _door(room, to_x, to_y)
+    return (out_x, out_y, length) if out_x != x or out_y != y else (to_x, to_y, length)
 
 
 @inline

@@ -1,23 +1,15 @@
 """Where in a target's disc to meet it, among walls and bodies."""
 
 import math
-from typing import NamedTuple
 
 from irg_planner.agents.discs import Place, least_detour, norm
-from irg_planner.agents.obstacles.bodies import Bodies
 from irg_planner.agents.obstacles.room import Room, is_free, nearest_free
 from irg_planner.agents.obstacles.routes import STRAIGHT, find_route
 from irg_planner.jit import inline, inner
-from irg_planner.jit.arrays import Floats, Words
+from irg_planner.jit.arrays import Words
 from irg_planner.jit.random import uniform
 
 Disc = tuple[float, float, float]  # x, y and the radius
-
-
-class Obstacles(NamedTuple):
-    room: Room
-    bodies: Bodies
-    keep_clear: Floats  # [target]
 
 
 @inner

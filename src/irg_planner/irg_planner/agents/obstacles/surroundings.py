@@ -2,119 +2,152 @@
 
 import functools
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from irg_planner.agents.obstacles.bodies import pack_bodies
-from irg_planner.agents.obstacles.checks import way_out
-from irg_planner.agents.obstacles.free_space import free_cells, outline, shrunk
+from irg_planner.agents.obstacles.cells import wall_pieces
+from irg_planner.agents.obstacles.detours import Obstacles
+from irg_planner.agents.obstacles.exploring import usual_detours
+from irg_planner.agents.obstacles.free_space import CHECK_TOLERANCE, Detail, corner_count
+from irg_planner.agents.obstacles.layouts import (
+    Door,
+    Layout,
+    door_of,
+    finer_detail,
+    frame_of,
+    lay_out,
+    usual_detail,
+)
+from irg_planner.agents.obstacles.proofs import Proofs, impossible, require_valid_ends, trail_of
 from irg_planner.agents.obstacles.roadmap import build_room
-from irg_planner.agents.obstacles.room import STANDOFF, Room, open_floor
-from irg_planner.agents.obstacles.spots import Obstacles
+from irg_planner.agents.obstacles.room import MOST_CORNERS, Room, open_floor
 from irg_planner.jit.arrays import Floats
-from irg_planner.model import FloorMap, InputError, NoTourFound, Scenario, Target
+from irg_planner.model import FloorMap, NoTourFound, Scenario
 
-MOST_CORNERS = 5000  # the distances between all take 200 MB
-_FEW_CORNERS = 1500
-# Straight pieces round a corner, and cells of slop: the finest that leaves few corners is taken.
-_DETAILS = ((8, 1 / 200), (4, 1 / 6), (2, 1 / 4), (2, 1.0))
+_FINER_TRIES = 3
 _ROUNDING = 1e-6
+_TOO_TIGHT = "too narrow to plan through, which does not prove that no tour exists"
+_TOO_SOLID = "its keep_clear is more than its radius"
+
+_room = functools.lru_cache(maxsize=2)(build_room)
+
+
+class _Fit(NamedTuple):
+    """A layout, and what it leaves out for no proven reason."""
+
+    layout: Layout
+    doors: list[Door]
+    shut: list[str]  # "start" or "end"
+    lost: list[int]  # targets
 
 
 class Surroundings:
-    """`start` is where the agent can first be at rest.
+    """`rest` is where the agent can first be at rest. `on_step` is told what is being worked out.
 
-    One that `rounds_corners` gets ways with few corners, and a `margin` to cut them by. One that
-    `stops_at_corners` gets the fewest.
+    Ways round a corner get the `finest` detail's pieces at most, unless only more would reach a
+    target.
     """
 
     def __init__(
-        self,
-        scenario: Scenario,
-        start: Floats,
-        rounds_corners: bool = False,
-        stops_at_corners: bool = False,
+        self, scenario: Scenario, rest: Floats, finest: Detail, on_step: Callable[[str], None]
     ) -> None:
-        self._scenario, self._part, floor = scenario, None, scenario.map
-        self.margin = min(floor.resolution / 4, 0.01) if floor and rounds_corners else 0.0
-        for target in scenario.targets:
-            first, last = target.track.span
-            away = (
-                math.dist(target.track.position(0.0), scenario.agent.start[:2])
-                if target.keep_clear
-                else 0
-            )
-            if first <= 0 <= last and away < target.least_clear - _ROUNDING:
-                raise _impossible(
-                    f"the start is within keep_clear of target {target.id!r}", target.id
-                )
-        most_pieces = 2 if stops_at_corners else 4 if rounds_corners else 8
-        room = open_floor() if floor is None else self._enter(floor, start, most_pieces)
+        require_valid_ends(scenario)
+        self._scenario, self._rest, self._proofs = scenario, rest, Proofs(scenario, rest)
+        self.ruled_out: dict[int, str] = {}
+        """The targets that provably cannot be met, with the reasons."""
+        self.too_tight: dict[int, str] = {}
+        """Those that the planner's space does not reach, though a tour might."""
+        for index, target in enumerate(scenario.targets):
+            if target.keep_clear > target.radius:
+                is_sure = target.least_clear > target.radius + CHECK_TOLERANCE
+                (self.ruled_out if is_sure else self.too_tight)[index] = _TOO_SOLID
+        room, self.margin, bodies = open_floor(), 0.0, scenario.bodies
+        if scenario.map is not None or any(body.track.is_static for body in bodies):
+            on_step("tracing the walls")
+            fit = self._best_fit(finest)
+            on_step("finding the ways between corners")
+            room, self.margin = self._room_of(fit), fit.layout.detail.margin
+            solid = {body.id for body in fit.layout.solid}
+            bodies = tuple(body for body in bodies if body.id not in solid)
         keep_clear = np.array([target.keep_clear for target in scenario.targets], np.float64)
-        self.obstacles = Obstacles(room, pack_bodies(scenario.targets), keep_clear)
+        packed = pack_bodies(bodies)
+        self.obstacles = Obstacles(room, packed, keep_clear, usual_detours(packed))
         self.longest_way = float(room.distances.max(initial=0.0, where=room.distances < math.inf))
         """Between any two corners of the map."""
 
-    def _enter(self, floor: FloorMap, start: Floats, most_pieces: int) -> Room:
-        areas, here = shapely.get_parts(free_cells(floor.strict)), shapely.Point(start)
-        inside = np.flatnonzero(shapely.intersects(areas, here))
-        if not len(inside):
-            raise _impossible("the start is not on a free cell of the map")
-        area, parts = (
-            areas[inside[0]],
-            _parts(floor.strict, int(inside[0]), self.margin, most_pieces),
-        )
-        if not parts:
-            raise _impossible("no place around the start keeps the map's clearance")
-        self._part = parts[int(shapely.distance(parts, here).argmin())]
-        room, end = _room(self._part), self._scenario.final_configuration
-        places = [("start", self._scenario.agent.start), ("start", start), ("end", end or start)]
-        doors = [self._door(floor, area, room, name, np.array(place)[:2]) for name, place in places]
-        return room._replace(doors=np.reshape([door for door in doors if door], (-1, 4)))
+    def _room_of(self, fit: _Fit) -> Room:
+        for name in fit.shut[:1]:
+            raise NoTourFound(f"no tour found: every way from the {name} is {_TOO_TIGHT}")
+        for index in fit.lost:
+            self.too_tight[index] = f"every way to its disc is {_TOO_TIGHT}"
+        doors = [door for door in fit.doors if door[:2] != door[2:]]
+        return _room(fit.layout.part)._replace(doors=np.reshape(doors, (-1, 4)))
 
-    def _door(
-        self, floor: FloorMap, area: shapely.Geometry, room: Room, name: str, place: Floats
-    ) -> tuple[float, ...]:
-        """The way between the room and a place just outside it. Empty for a place inside."""
-        point, standoff = shapely.Point(place), STANDOFF * room.size
-        if shapely.contains(self._part, point):
-            return ()
-        if not shapely.intersects(area, point):
-            raise _impossible(f"the {name} is walled off, or not on a free cell of the map")
-        gap = shapely.distance(area.boundary, point)
-        if gap < floor.clearance - _ROUNDING and not floor.may_leave_wall:
-            raise _impossible(
-                f"the {name} is {gap:.3g} m from a wall, "
-                f"within the map's clearance of {floor.clearance:g} m"
-            )
-        around = shapely.intersection(
-            self._part, point.buffer(4 * (floor.clearance + floor.resolution))
-        )
-        doorway = shapely.shortest_line(point, around.buffer(-standoff))
-        longest, least = math.inf, floor.clearance - 500 * _ROUNDING
-        if floor.may_leave_wall:
-            longest, least = way_out(floor, area, np.array([place, place]))
-        is_long = doorway is None or doorway.length > longest
-        if is_long or shapely.distance(area.boundary, doorway) <= least:
-            raise _impossible(f"every way from the {name} is too narrow for the map's clearance")
-        return tuple(shapely.get_coordinates(doorway).ravel().tolist())
+    def _best_fit(self, finest: Detail) -> _Fit:
+        if self._scenario.map is not None:
+            wall_pieces(self._scenario.map.strict)  # Tours are checked against these.
+        trails = [trail_of(target) for target in self._scenario.targets]
+        fits = []
+        for layout in self._layouts(finest):
+            fits.append(self._fit(layout, trails))
+            if not (fits[-1].shut or fits[-1].lost):
+                break
+        return min(fits, key=lambda fit: (len(fit.shut), len(fit.lost)))
 
-    def out_of_reach(self) -> dict[int, str]:
-        """The targets that cannot be met for walls, or for their own bodies, with the reasons."""
-        targets = self._scenario.targets
-        reasons = {
-            index: "its keep_clear is more than its radius"
-            for index, target in enumerate(targets)
-            if target.keep_clear > target.radius
-        }
-        if self._part is not None:
-            radii = [target.radius + _ROUNDING for target in targets]
-            near = shapely.dwithin(self._part, list(map(_trail, targets)), radii)
-            walled = "it is walled off: no way that keeps the map's clearance leads to its disc"
-            reasons |= dict.fromkeys(np.flatnonzero(~near).tolist(), walled)
-        return reasons
+    def _layouts(self, finest: Detail) -> Iterator[Layout]:
+        """The usual one, and then those that may reach more."""
+        scenario, start = self._scenario, shapely.Point(self._rest)
+        floor, frame = scenario.map and scenario.map.strict, frame_of(scenario)
+        standing = [body for body in scenario.bodies if body.track.is_static]
+        layout = lay_out(floor, frame, usual_detail(floor, frame, finest, start), standing, start)
+        yield layout
+        places = [place for _, place in self._ends]
+        apart = [
+            body
+            for body in standing
+            if min(math.dist(body.track.positions[0], place) for place in places) > body.keep_clear
+        ]
+        for _ in range(_FINER_TRIES):
+            if (detail := finer_detail(layout)) != layout.detail:
+                layout = lay_out(floor, frame, detail, standing, start)
+                if corner_count(layout.part) > MOST_CORNERS:
+                    return
+                yield layout
+        if len(apart) < len(standing):  # No straight way leads out of their margins.
+            yield lay_out(floor, frame, layout.detail, apart, start)
+
+    @property
+    def _ends(self) -> list[tuple[str, Floats]]:
+        start, end = self._scenario.agent.start, self._scenario.final_configuration
+        places = [("start", start), ("start", tuple(self._rest)), *([("end", end)] if end else [])]
+        return [(name, np.array(place[:2])) for name, place in places]
+
+    def _fit(self, layout: Layout, trails: list[tuple[shapely.Geometry, float]]) -> _Fit:
+        fit, targets = _Fit(layout, [], [], []), self._scenario.targets
+        shapely.prepare(layout.part)
+        for name, place in self._ends:
+            if door := door_of(self._scenario.map, layout, place):
+                fit.doors.append(door)
+            elif reason := self._proofs.against(shapely.Point(place), 0.0, "it"):
+                raise impossible(f"the {name} is {reason}")
+            else:
+                fit.shut.append(name)
+        radii = np.array([target.radius + _ROUNDING for target in targets])
+        is_near = shapely.dwithin(layout.part, [trail for trail, _ in trails], radii)
+        for index in np.flatnonzero(~is_near).tolist():
+            if index in self.ruled_out or index in self.too_tight:
+                continue
+            trail, stray = trails[index]
+            if reason := self._proofs.against(trail, radii[index] + stray, "its disc"):
+                self.ruled_out[index] = f"it is {reason}"
+            else:
+                fit.lost.append(index)
+        return fit
 
 
 def with_obstacles(example: Scenario) -> Scenario:
@@ -123,39 +156,3 @@ def with_obstacles(example: Scenario) -> Scenario:
     blocked[2, 2] = True
     targets = [replace(example.targets[0], keep_clear=0.01), *example.targets[1:]]
     return replace(example, targets=targets, map=FloorMap(blocked, 0.5, (-4.0, -4.0), 0.1))
-
-
-def _impossible(reason: str, *targets: str) -> NoTourFound:
-    return NoTourFound(f"no tour exists (proven): {reason}", targets, proven=True)
-
-
-def _trail(target: Target) -> shapely.Geometry:
-    track = target.track
-    if track.is_static:
-        return shapely.Point(track.positions[0])
-    times = np.union1d(track.times.clip(*target.open_interval), target.open_interval)
-    if track.interpolation == "cubic":
-        times = np.interp(np.arange(0, len(times) - 0.99, 1 / 16), np.arange(len(times)), times)
-    places = track.position(times)
-    return shapely.LineString(places) if np.ptp(places, axis=0).any() else shapely.Point(places[0])
-
-
-@functools.lru_cache(maxsize=4)
-def _parts(floor: FloorMap, index: int, margin: float, most_pieces: int) -> list[shapely.Geometry]:
-    """What the clearance leaves of one connected area of free cells."""
-    area = shapely.get_geometry(free_cells(floor), index)
-    # Half of an outline's points jut out, but rough walls hide most of theirs.
-    is_plain = shapely.get_num_coordinates(area) < _FEW_CORNERS
-    most_pieces = most_pieces if is_plain else min(most_pieces, 4)
-    for arc, slop in (detail for detail in _DETAILS if detail[0] <= most_pieces):
-        parts = shrunk(area, floor, margin, arc, slop)
-        corners = max((len(outline(part)[1]) for part in parts), default=0)
-        if corners <= (_FEW_CORNERS if arc > 4 else MOST_CORNERS):
-            return parts
-    raise InputError(
-        f"map: ways in it bend at {corners:,} corners; the limit is {MOST_CORNERS:,}. "
-        "Crop it, or clean away its specks"
-    )
-
-
-_room = functools.lru_cache(maxsize=2)(build_room)

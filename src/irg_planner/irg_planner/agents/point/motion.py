@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from irg_planner.agents.bounds import outside_bounds, require_within, sides_of
 from irg_planner.agents.escort import check_times, escort_states
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
 from irg_planner.agents.point import kernels as point
@@ -22,13 +23,10 @@ class PointMotion(Motion):
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
-        agent, bounds = scenario.agent, scenario.bounds
+        agent = scenario.agent
         assert isinstance(agent, PointAgent)
-        self.lower = bounds.lower if bounds else (-math.inf, -math.inf)
-        self.upper = bounds.upper if bounds else (math.inf, math.inf)
-        (min_x, min_y), (max_x, max_y) = self.lower, self.upper
         self.limits = point.PointLimits(
-            agent.max_speed, agent.rotation_time, min_x, min_y, max_x, max_y, bool(self.dwelling)
+            agent.max_speed, agent.rotation_time, *sides_of(scenario.bounds), bool(self.dwelling)
         )
         if self.dwelling:
             self.sample_width = point.DWELLING_WIDTH
@@ -64,24 +62,10 @@ class PointMotion(Motion):
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
         lost = out_of_reach(tracks, self.start, self.limits.max_speed, self._least_delay)
-        return lost if self.scenario.bounds is None else lost | self._outside_bounds(tracks)
-
-    def _outside_bounds(self, tracks: Tracks) -> dict[int, str]:
-        """The targets of which every piece's Bézier box misses the bounds."""
-        steps = np.diff(tracks.times, append=0.0)
-        steps[tracks.first_knot[1:] - 1] = 0.0
-        scaled = tracks.pieces * steps[:, None, None] ** np.arange(4)
-        to_bezier = np.array([[3, 3, 3, 3], [0, 1, 2, 3], [0, 0, 1, 3], [0, 0, 0, 3]]) / 3
-        controls = scaled @ to_bezier
-        gaps = np.maximum(self.lower - controls.max(axis=2), controls.min(axis=2) - self.upper)
-        away = np.linalg.norm(np.maximum(gaps, 0.0), axis=1)
-        outside = np.minimum.reduceat(away, tracks.first_knot[:-1]) > tracks.limits[:, RADIUS]
-        return dict.fromkeys(np.flatnonzero(outside).tolist(), "it never comes within the bounds")
+        return lost | outside_bounds(self.scenario.bounds, tracks)
 
     def leg_costs(self, stops: Sequence[Visit], path: Floats, durations: Floats) -> Floats:
-        visited = path[1 : 1 + sum(stop.target is not None for stop in stops)]
-        beyond = np.maximum(self.lower - visited, visited - self.upper).max(axis=1)
-        require_each(beyond <= TOLERANCE, stops, "the visit is outside the bounds")
+        require_within(self.scenario.bounds, stops, path)
         times, places, owners = self._lines(stops)
         times, places = times[:-1], places[:-1]
         steps, owned = (

@@ -9,10 +9,12 @@ from irg_planner.agents import interface
 from irg_planner.agents.discs import norm
 from irg_planner.agents.escort import escort_position
 from irg_planner.agents.interface import TIME, implements, target_of
-from irg_planner.agents.obstacles.bodies import NO_CONFLICT, find_conflict, is_clear, step_aside
+from irg_planner.agents.obstacles.crossings import Move, is_clear
+from irg_planner.agents.obstacles.detours import Obstacles, get_round, load_detours
 from irg_planner.agents.obstacles.room import sees
 from irg_planner.agents.obstacles.routes import MOST_POINTS, find_route, trace_route
-from irg_planner.agents.obstacles.spots import Obstacles, approach, free_spot, spot_between
+from irg_planner.agents.obstacles.spots import approach, free_spot, spot_between
+from irg_planner.agents.obstacles.waiting import ARRIVES, DEPARTS, TIMED_COLUMNS, Gait, Trip
 from irg_planner.agents.point import kernels as point
 from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.agents.point.kernels import CENTRE_X, CENTRE_Y, DWELL, ROUNDING, PointLimits, X, Y
@@ -22,10 +24,7 @@ from irg_planner.jit.arrays import Floats, Words
 from irg_planner.jit.scratch import scratch_array
 from irg_planner.jit.shared import load, shared
 
-_MOST_DETOURS = 4
-_DELAYS = (0.0, 0.15, 0.5, 1.5, 4.0)  # that an arrival tries, as shares of the leg's least time
-_STEADY = -1
-_new_way, _new_waypoints = scratch_array((MOST_POINTS, 2)), scratch_array((MOST_POINTS, 3))
+_new_way = scratch_array((MOST_POINTS, TIMED_COLUMNS))
 
 
 class RoutedLimits(NamedTuple):
@@ -58,10 +57,10 @@ def _settle(
             return False
         if later == ends:
             break
-        if not is_clear(agent.obstacles.bodies, here, (later, there[0], there[1])):
+        if not is_clear(agent.obstacles.bodies, here, (later, there[0], there[1]), 0.0):
             return False
         here = (later, there[0], there[1])
-    return is_clear(agent.obstacles.bodies, here, (ends, leaves_x, leaves_y))
+    return is_clear(agent.obstacles.bodies, here, (ends, leaves_x, leaves_y), 0.0)
 
 
 @implements(interface.draw, RoutedLimits)
@@ -133,88 +132,81 @@ def steer(
     return False
 
 
-@inline
-def _time_way(
-    way: Floats,
-    count: int,
-    times: tuple[float, float],
-    speed: float,
-    turn: float,
-    waits_at: int,
-    waypoints: Floats,
-) -> int:
-    """Go at `speed`, with a `turn` first, and part of one at each bend. Returns how many waypoints.
+@inner
+def _go_steadily(
+    agent: RoutedLimits, way: Floats, count: int, leaves: float, arrives: float
+) -> float:
+    """Time a way at one speed, with a turn first and part of one at each bend.
 
-    What time is left is spent at one point.
+    Returns its length: infinite if there is too little time, and NaN if a body is in the way.
     """
-    time, rows = times[0], 0
-    for index in range(count):
-        if index:
-            time += turn * (1.0 if index == 1 else BEND_SHARE) + (
-                norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1]) / speed
-            )
-        for _ in range(2 if index == waits_at else 1):
-            waypoints[rows, 0], waypoints[rows, 1], waypoints[rows, 2] = (
-                time,
-                way[index, 0],
-                way[index, 1],
-            )
-            rows += 1
-    for row in range(waits_at + 1 if waits_at != _STEADY else rows - 1, rows):
-        waypoints[row, 0] += times[1] - time
-    return rows
+    length, bodies = 0.0, agent.obstacles.bodies
+    for row in range(1, count):
+        length += norm(way[row, 0] - way[row - 1, 0], way[row, 1] - way[row - 1, 1])
+    turn = agent.point.rotation_time if length > ROUNDING else 0.0
+    driving = arrives - leaves - (1 + BEND_SHARE * (count - 2)) * turn
+    if not count or arrives < leaves or length > agent.point.max_speed * driving + ROUNDING:
+        return math.inf
+    way[0, ARRIVES] = leaves
+    for row in range(count - 1):
+        x, y, to_x, to_y = way[row, 0], way[row, 1], way[row + 1, 0], way[row + 1, 1]
+        departs = way[row, DEPARTS] = way[row, ARRIVES] + turn * (BEND_SHARE if row else 1.0)
+        share = norm(to_x - x, to_y - y) / (length + 1e-300)
+        ends = way[row + 1, ARRIVES] = departs + share * driving if row < count - 2 else arrives
+        if turn and not is_clear(bodies, (way[row, ARRIVES], x, y), (departs, x, y), 0.0):
+            return math.nan
+        if not is_clear(bodies, (departs, x, y), (ends, to_x, to_y), 0.0):
+            return math.nan
+    return length
 
 
 @shared
 def plan_leg(
     agent: RoutedLimits,
-    tails: Floats,
-    tail: int,
-    heads: Floats,
-    head: int,
-    arrives: float,
-    waypoints: Floats,
-) -> tuple[float, int]:
-    """Fill a leg's waypoints, both ends included. Returns its length, or infinity, and their count.
+    origin: tuple[float, float, float],
+    stand: Move,
+    window: tuple[float, float],
+    way: Floats,
+) -> tuple[float, float, int]:
+    """From a place and a time to where the agent is to `stand`, within the window.
 
-    Where a body is in the way, it tries to pass sooner or later, and then to step aside.
+    It goes steadily if no body is in the way. Returns when it arrives, its length or infinity, and
+    how many timed points it has put in `way`.
     """
-    way, obstacles, limit = _new_way(), agent.obstacles, agent.point.max_speed
-    way[0, 0], way[0, 1], leaves = point.departure(agent.point, tails, tail)
-    count, aside = trace_route(obstacles.room, way, 1, heads[head, X], heads[head, Y]), 0
-    for _ in range(_MOST_DETOURS + 1 if count and arrives >= leaves else 0):
-        length = 0.0
-        for index in range(1, count):
-            length += norm(way[index, 0] - way[index - 1, 0], way[index, 1] - way[index - 1, 1])
-        turn = agent.point.rotation_time if length > ROUNDING else 0.0
-        driving = arrives - leaves - (1 + BEND_SHARE * (count - 2)) * turn
-        if length > limit * driving + ROUNDING:
-            break
-        steady, obstacle = length / driving if length > ROUNDING else math.inf, NO_CONFLICT
-        for waits_at in (_STEADY, aside, count - 1):
-            speed = steady if waits_at == _STEADY else max(limit, steady)
-            rows = _time_way(way, count, (leaves, arrives), speed, turn, waits_at, waypoints)
-            conflict = NO_CONFLICT
-            for row in range(1, rows if len(obstacles.bodies.pieces) else 0):
-                start = (waypoints[row - 1, 0], waypoints[row - 1, 1], waypoints[row - 1, 2])
-                end = (waypoints[row, 0], waypoints[row, 1], waypoints[row, 2])
-                conflict = find_conflict(obstacles.bodies, start, end, 0.0)
-                if not math.isnan(conflict[0]):
-                    break
-            if math.isnan(conflict[0]):
-                return length, rows
-            obstacle = conflict if waits_at == _STEADY else obstacle
-        aside = step_aside(obstacles.room, obstacle, way, 0, count - 1, count)
-        if not aside:
-            break
-        count += 1
-    return math.inf, 0
+    (x, y, leaves), obstacles, time = origin, agent.obstacles, window[0]
+    way[0, 0], way[0, 1] = x, y
+    count = trace_route(obstacles.room, way, 1, stand.x, stand.y)
+    length = _go_steadily(agent, way, count, leaves, time)
+    if length == math.inf:
+        return time, length, 0
+    stays = (time + stand.duration, stand.x, stand.y)
+    may_stand = not stand.duration or is_clear(
+        obstacles.bodies, (time, stand.x, stand.y), stays, 0.0
+    )
+    if may_stand and not math.isnan(length):
+        return time, length, count
+    turn, goal = agent.point.rotation_time, Move(stand.x, stand.y, 0.0, 0.0, 0.0, 0.0)
+    gait = Gait(agent.point.max_speed, math.inf, math.inf, math.inf, turn, BEND_SHARE * turn)
+    trip = Trip(leaves, (x, y), (1.0, 0.0), goal, (1.0, 0.0), stand, time, window[1])
+    later, length, count = get_round(obstacles, gait, trip, way)
+    return later if length < math.inf else time, length, count
+
+
+@inline
+def _stand(agent: RoutedLimits, heads: Floats, head: int) -> Move:
+    """A search gives a static target's sample other times than it was drawn for."""
+    limits = agent.point
+    stands = limits.dwells and not point.escort_length(limits, heads, head)
+    return Move(
+        heads[head, X], heads[head, Y], 0.0, 0.0, heads[head, DWELL] if stands else 0.0, 0.0
+    )
 
 
 @kernel
-def fill_waypoints(agent: RoutedLimits, route: Floats, row: int, waypoints: Floats) -> int:
-    """Of the leg that ends at a row. Returns how many."""
-    return plan_leg(agent, route, row - 1, route, row, route[row, TIME], waypoints)[1]
+def fill_way(agent: RoutedLimits, route: Floats, row: int, way: Floats) -> int:
+    """The timed points of the leg that ends at a row. Returns how many."""
+    origin, time = point.departure(agent.point, route, row - 1), route[row, TIME]
+    return plan_leg(agent, origin, _stand(agent, route, row), (time, time), way)[2]
 
 
 @implements(interface.leg_bound, RoutedLimits)
@@ -246,11 +238,10 @@ def _arrive(
     )
     x, y, leaves = point.departure(limits, tails, tail)
     has_bodies = len(obstacles.bodies.pieces) > 0
-    length = 0.0
+    length, way = 0.0, _new_way()
     if earliest < latest or not has_bodies:
         length = find_route(obstacles.room, x, y, heads[head, X], heads[head, Y])[0]
     if limits.rotation_time and ROUNDING < length < math.inf:
-        way = _new_way()
         way[0, 0], way[0, 1] = x, y
         points = trace_route(obstacles.room, way, 1, heads[head, X], heads[head, Y])
         leaves += (1 + BEND_SHARE * (points - 2)) * limits.rotation_time if points else math.inf
@@ -264,16 +255,9 @@ def _arrive(
     )
     if not (has_bodies and time <= latest and length < math.inf):
         return time, length + escort if time <= latest else math.inf
-    waypoints, x, y = _new_waypoints(), heads[head, X], heads[head, Y]
-    # A search gives a static target's sample other times than it was drawn for.
-    stands = heads[head, DWELL] if limits.dwells and not escort else 0.0
-    for delay in _DELAYS:
-        later, length = min(time + delay * (least + stands), latest), math.inf
-        if not stands or is_clear(obstacles.bodies, (later, x, y), (later + stands, x, y)):
-            length = plan_leg(agent, tails, tail, heads, head, later, waypoints)[0]
-        if length < math.inf or later == latest:
-            return later, length + escort
-    return time, math.inf
+    origin, stand = point.departure(limits, tails, tail), _stand(agent, heads, head)
+    time, length, _ = plan_leg(agent, origin, stand, (time, latest), way)
+    return time, length + escort
 
 
 @implements(interface.arrival, RoutedLimits)
@@ -310,6 +294,6 @@ def meeting_time(
 
 def load_shared(agent: RoutedLimits) -> None:
     table = np.zeros((0, 0))
-    load(find_route, agent.obstacles.room, 0.0, 0.0, 0.0, 0.0)
-    load(plan_leg, agent, table, 0, table, 0, 0.0, table)
+    load_detours(agent.obstacles)
+    load(plan_leg, agent, (0.0, 0.0, 0.0), Move(*[0.0] * 6), (0.0, 0.0), table)
     load(_settle, agent, pack_tracks([]), table, 0, 0.0, 0.0)

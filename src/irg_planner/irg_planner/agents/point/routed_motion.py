@@ -1,64 +1,68 @@
 """The point agent's tours among walls and bodies: legs that pass through waypoints."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from irg_planner.agents import obstacles
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
+from irg_planner.agents.obstacles.motion import AmongObstacles
 from irg_planner.agents.obstacles.routes import MOST_POINTS
+from irg_planner.agents.obstacles.waiting import ARRIVES, DEPARTS, TIMED_COLUMNS
+from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.agents.point.motion import PointMotion
-from irg_planner.agents.point.routed import RoutedLimits, fill_waypoints, load_shared
+from irg_planner.agents.point.routed import RoutedLimits, fill_way, load_shared
 from irg_planner.agents.tracks import Tracks
 from irg_planner.jit.arrays import Floats
-from irg_planner.model import InputError, Scenario, Visit
+from irg_planner.model import Scenario, Visit
+
+_NO_WAIT = 1e-9  # seconds
 
 
-class RoutedPointMotion(PointMotion):
-    supports_obstacles = True
+class RoutedPointMotion(AmongObstacles, PointMotion):
     search_style = "routed"
-
-    def __init__(self, scenario: Scenario) -> None:
-        super().__init__(scenario)
-        if self.limits.rotation_time and any(target.keep_clear for target in scenario.targets):
-            raise InputError(
-                "the point agent supports keep_clear only with no rotation_time; "
-                "use the diff_drive agent"
-            )
+    estimates_length = True  # A leg may find a shorter way once its time is fixed.
 
     @classmethod
     def example(cls) -> Scenario:
         return obstacles.with_obstacles(super().example())
 
-    @cached_property
-    def _surroundings(self) -> "obstacles.Surroundings":
-        return obstacles.Surroundings(
-            self.scenario, self.start, stops_at_corners=self.limits.rotation_time > 0
-        )
+    def _survey(self, on_step: Callable[[str], None]) -> "obstacles.Surroundings":
+        # An agent that stops to turn gets few corners.
+        detail = obstacles.Detail(1.5 if self.limits.rotation_time else 8, 0.0)
+        return obstacles.Surroundings(self.scenario, self.start, detail, on_step)
 
-    def kernel_agent(self, hasty: bool = False) -> KernelAgent:
-        agent = RoutedLimits(self.limits, self._surroundings.obstacles)
+    def _agent_in(self, surroundings: "obstacles.Surroundings") -> KernelAgent:
+        agent = RoutedLimits(self.limits, surroundings.obstacles)
         load_shared(agent)
         return agent
 
-    def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
-        return super().narrow_windows(tracks) | self._surroundings.out_of_reach()
-
     def longest_leg_time(self, tracks: Tracks) -> float:
-        surroundings = self._surroundings
+        surroundings = self.surroundings
         turning = len(surroundings.obstacles.room.corners) * self.limits.rotation_time
         driving = surroundings.longest_way / self.limits.max_speed
         return super().longest_leg_time(tracks) + driving + turning
 
     def visits(self, route: Floats, names: Sequence[str | None]) -> list[Visit]:
-        agent, waypoints, visits = self.kernel_agent(), np.empty((MOST_POINTS, 3)), []
+        agent, way, visits = self.kernel_agent(), np.empty((MOST_POINTS, TIMED_COLUMNS)), []
         for row, visit in enumerate(super().visits(route, names), 1):
-            between = waypoints[1 : fill_waypoints(agent, route, row, waypoints) - 1].tolist()
-            visits.append(replace(visit, waypoints=tuple(map(tuple, between)) or None))
+            waypoints = self._waypoints(way[: fill_way(agent, route, row, way)], visit.time)
+            visits.append(replace(visit, waypoints=tuple(waypoints) or None))
         return visits
+
+    def _waypoints(self, way: Floats, ends: float) -> list[tuple[float, float, float]]:
+        """Each line begins with its turn, so a wait is a line of its own that ends before that."""
+        turn, found = self.limits.rotation_time, []
+        for row, (x, y, arrives, departs) in enumerate(way[:, [0, 1, ARRIVES, DEPARTS]].tolist()):
+            is_last = row == len(way) - 1
+            if row and (not is_last or ends > arrives + _NO_WAIT):
+                found.append((arrives, x, y))
+            turning = turn * (BEND_SHARE if row else 1.0)
+            if not is_last and departs > arrives + turning + _NO_WAIT:
+                found.append((departs - turn * BEND_SHARE, x, y))
+        return found
 
     def leg_costs(self, stops: Sequence[Visit], path: Floats, durations: Floats) -> Floats:
         lengths = super().leg_costs(stops, path, durations)

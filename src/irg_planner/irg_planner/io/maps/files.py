@@ -1,5 +1,6 @@
 """map_server's YAML files, read as Nav2 Jazzy reads them."""
 
+import dataclasses
 import os
 import stat
 import warnings
@@ -37,15 +38,15 @@ class _Description(Section):
     mode: str = "trinary"
 
 
-def read_map(path: PathLike, clearance: float) -> FloorMap:
-    """Read a map_server YAML file. Every cell that is not free is blocked.
+def read_map(path: PathLike, clearance: float, allow_unknown: bool = False) -> FloorMap:
+    """Read a map_server YAML file. Occupied cells are blocked, and unknown ones unless allowed.
 
     What is doubtful in it comes as an `InputWarning`.
     """
     grid = read_grid(path)
     for doubt in grid.warnings:
         warnings.warn(f"{path}: {doubt}", InputWarning, stacklevel=2)
-    return floor_map(grid, clearance)
+    return dataclasses.replace(floor_map(grid, clearance), allow_unknown=allow_unknown)
 
 
 def read_grid(path: PathLike, is_mask: bool = False) -> Grid:
@@ -57,16 +58,22 @@ def read_grid(path: PathLike, is_mask: bool = False) -> Grid:
         if file.suffix.lower() in _IMAGE_SUFFIXES:
             raise InputError("this is an image; give the map's YAML file, which names it")
         description = parse(_Description, read_document(_plain_file(file)), open_ended=True)
-        x, y, yaw = vector("origin", description.origin, 3)
+        # The yaw is ignored, so it may be the -nan that ROS 1's map_saver can write.
+        x, y, _ = vector(
+            "origin", [*description.origin[:2], *[0.0] * len(description.origin[2:])], 3
+        )
         values = _values_of_greys(description)
         if not description.image:
             raise InputError("image must name a file")
+        image = _image_of(file, description)
         with naming(f"image {brief(description.image)}"):
-            grey, transparent = read_image(_plain_file(file.parent / description.image))
+            grey, transparent = read_image(_plain_file(image))
         cells = values[grey]
         if transparent is not None and description.mode.lower() != "raw":
             cells[transparent] = UNKNOWN
-        doubts = yaw_warnings(yaw)
+        doubts = yaw_warnings(description.origin[2])
+        if image != file.parent / description.image:
+            doubts += (f"image {description.image} is missing, so {image} is read in its place",)
         if not is_mask:
             doubts += _unexplored_warnings(description, grey, cells)
         found = file.parent.resolve() / file.name
@@ -79,8 +86,8 @@ def files_of(floor: FloorMap | None) -> list[str]:
         return []
     with suppress(InputError, OSError):
         file = _plain_file(Path(floor.file))
-        image = parse(_Description, read_document(file), open_ended=True).image
-        return [floor.file, str(file.parent / image)]
+        description = parse(_Description, read_document(file), open_ended=True)
+        return [floor.file, str(_image_of(file, description))]
     return [floor.file]
 
 
@@ -90,11 +97,21 @@ def write_map(floor: FloorMap, path: PathLike) -> None:
 
     image = Path(path).with_suffix(".png")
     grey = np.where(floor.blocked[::-1], np.uint8(_SAVED_OCCUPIED), np.uint8(_SAVED_FREE))
+    if floor.unknown is not None:
+        grey[floor.unknown[::-1]] = _SAVED_UNKNOWN
     with atomic.replacing(image) as draft:
         Image.fromarray(grey).save(draft, "PNG")
     frame = {"resolution": floor.resolution, "origin": [*floor.origin, 0.0]}
     reading = {"mode": "trinary", "negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196}
     write_document({"image": image.name, **frame, **reading}, path)
+
+
+def _image_of(file: Path, description: _Description) -> Path:
+    """A map that was copied from another machine may still name its image's place there."""
+    named = file.parent / description.image
+    beside = file.parent / named.name
+    is_lost = Path(description.image).is_absolute() and not os.path.exists(named)  # noqa: PTH110
+    return beside if is_lost and os.path.isfile(beside) else named  # noqa: PTH113 (Path's raise)
 
 
 def _plain_file(path: Path) -> Path:

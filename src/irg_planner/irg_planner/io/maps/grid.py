@@ -52,7 +52,7 @@ def check_size(width: int, height: int) -> None:
 
 def yaw_warnings(yaw: float) -> tuple[str, ...]:
     """What to say of an origin that is turned."""
-    if abs(math.remainder(yaw, math.tau)) < _LEAST_YAW:
+    if math.isfinite(yaw) and abs(math.remainder(yaw, math.tau)) < _LEAST_YAW:
         return ()
     return (f"the origin's yaw of {yaw:g} is ignored, as Nav2's costmaps ignore it",)
 
@@ -79,18 +79,22 @@ def floor_map(
     grid: Grid, clearance: float, masks: Iterable[Grid] = (), free_up_to: int = FREE
 ) -> FloorMap:
     """Block the cells that are unknown or above `free_up_to`, and those that `masks` keep out."""
-    blocked = (grid.cells < FREE) | (grid.cells > free_up_to)
-    blocked.flags.writeable = False
+    unknown = grid.cells < FREE
+    blocked = unknown | (grid.cells > free_up_to)
+    blocked.flags.writeable = unknown.flags.writeable = False
     file = grid.file if free_up_to == FREE else None
-    return with_keep_out(FloorMap(blocked, grid.resolution, grid.origin, clearance, file), masks)
+    floor = FloorMap(blocked, grid.resolution, grid.origin, clearance, file, unknown=unknown)
+    return with_keep_out(floor, masks)
 
 
 def with_keep_out(floor: FloorMap, masks: Iterable[Grid]) -> FloorMap:
     """Also block each cell that overlaps a cell of 100 in a mask of any size, origin or scale."""
     for mask in masks:
         zones = _kept_out(mask, floor.blocked.shape, floor.resolution, floor.origin)
-        if (zones & ~floor.blocked).any():
-            floor = replace(floor, blocked=floor.blocked | zones, file=None)
+        unknown = np.zeros_like(zones) if floor.unknown is None else floor.unknown
+        if (zones & (unknown | ~floor.blocked)).any():
+            blocked = floor.blocked | zones
+            floor = replace(floor, blocked=blocked, unknown=unknown & ~zones, file=None)
     return floor
 
 

@@ -18,6 +18,7 @@ class _Map(Section):
     file: Id
     clearance: float
     may_leave_wall: bool = False
+    allow_unknown: bool = False
 
 
 def map_from_dict(data: Any, folder: Path) -> FloorMap:
@@ -28,7 +29,7 @@ def map_from_dict(data: Any, folder: Path) -> FloorMap:
         raise InputError("map.file must name a file")
     file = entry.file if entry.file.startswith("~/") else folder / entry.file
     with naming("map.file"):
-        floor = read_map(file, clearance)
+        floor = read_map(file, clearance, entry.allow_unknown)
     return dataclasses.replace(floor, may_leave_wall=entry.may_leave_wall)
 
 
@@ -37,8 +38,8 @@ def map_to_dict(floor: FloorMap, folder: Path | None) -> dict[str, Any]:
     if floor.file is None:
         raise InputError("map has no file: write_scenario saves it beside the scenario")
     file = floor.file if folder is None else _seen_from(folder.resolve(), Path(floor.file))
-    leaving = {"may_leave_wall": True} if floor.may_leave_wall else {}
-    return {"file": file, "clearance": floor.clearance, **leaving}
+    options = {key: True for key in ("may_leave_wall", "allow_unknown") if getattr(floor, key)}
+    return {"file": file, "clearance": floor.clearance, **options}
 
 
 def filed(floor: FloorMap, folder: Path) -> FloorMap:
@@ -46,6 +47,7 @@ def filed(floor: FloorMap, folder: Path) -> FloorMap:
     with suppress(InputError):
         if floor.file is not None:
             stored = floor_map(read_grid(floor.file), floor.clearance)
+            stored = dataclasses.replace(stored, allow_unknown=floor.allow_unknown)
             if stored.digest == floor.digest:
                 return dataclasses.replace(floor, file=stored.file)
     # Named for its contents, so that it replaces no other map, and scenarios can share it.

@@ -24,7 +24,7 @@ def construct(search: Search, earlier: Tour | None = None) -> None:
     if earlier is not None:
         search.accept(_adopt(search, earlier))
     scenario = search.problem.scenario
-    if scenario.allow_skips and len(search.missing) and any(t.keep_clear for t in scenario.targets):
+    if scenario.allow_skips and len(search.missing) and search.problem.motion.has_bodies:
         # Among bodies a sweep can outlast a short time limit, and leave no visit at all.
         _chase(search, search.missing)
     if 2 * len(search.missing) > traits.possible.sum():

@@ -27,14 +27,14 @@ def plan(problem: Problem, run: Run) -> None:
 
 def _new_search(problem: Problem, run: Run) -> Search:
     style = problem.motion.search_style or problem.scenario.agent.type
-    return Search(problem, run, Parameters(effort_for(style)))
+    return Search(problem.with_known_detours_only(), run, Parameters(effort_for(style)))
 
 
 def _is_optimal(search: Search) -> bool:
     """In the plain cases: nothing to visit, or nothing to pay."""
     best = search.best
     is_free = best.length == 0 and search.problem.objective.cost(best.length, best.finish) == 0
-    return not len(search.missing) and (is_free or search.rows == 2)
+    return not (len(search.missing) or search.is_incomplete) and (is_free or search.rows == 2)
 
 
 def _warm_up(work: Callable[[Search], object], problem: Problem, run: Run) -> None:

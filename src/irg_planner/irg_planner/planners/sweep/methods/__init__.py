@@ -3,6 +3,7 @@
 from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods.beam import Beam
 from irg_planner.planners.sweep.methods.completeness import RandomTour, SampleAndSearch
+from irg_planner.planners.sweep.methods.detour import Detour
 from irg_planner.planners.sweep.methods.or_opt import OrOpt
 from irg_planner.planners.sweep.methods.polish import Polish
 from irg_planner.planners.sweep.methods.relocation import Relocation
@@ -14,6 +15,7 @@ from irg_planner.planners.sweep.methods.time_annealing import LatenessAnnealing,
 
 METHODS: tuple[type[Method], ...] = (
     Tightening,
+    Detour,
     Repair,
     Sweep,
     Beam,
