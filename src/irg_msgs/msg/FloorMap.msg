@@ -25,3 +25,10 @@ uint32 height
 # filled from its highest bit, and the whole is compressed with zlib, so that a map of millions of
 # cells adds a few kilobytes to a tour.
 uint8[] cells
+
+# The cells that were never seen, packed in the same way. Empty: none.
+uint8[] unknown_cells
+
+# Plan through unknown cells, and beyond the edge. For a file or the node's own map, false leaves
+# that to the parameter map.unknown.
+bool allow_unknown

@@ -5,3 +5,6 @@
 std_msgs/Header header
 
 TargetTrack[] tracks
+
+# Bodies that are no targets.
+Obstacle[] obstacles

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from irg_planner import ArmAgent, FloorMap, Scenario, Target, Track
+from irg_planner import ArmAgent, Scenario, Target, Track
 from irg_planner.evaluation.body import tool_poses
 from irg_planner.io.maps.packing import packed_cells
 
@@ -288,7 +288,7 @@ def test_the_page_marks_a_claim_that_the_truth_denies(irg, write_bag, browser):
 def test_clearances_come_from_the_map_and_the_bodies_in_the_tour(evaluate, irg):
     blocked = np.zeros((8, 8), bool)
     blocked[3, 4] = True  # from 2, 0.75 to 3, 1.75
-    cells = list(packed_cells(FloorMap(blocked, 1, (0, 0), 0)))
+    cells = list(packed_cells(blocked))
     floor = {"clearance": 0.5, "resolution": 1, "origin_x": -2, "origin_y": -2.25}
     body = static("a", 4.6, 3, 0.7) | {"keep_clear": 0.4}
     plan = tour([body], [("a", 10, [4, 3])], agent=AGENT | {"rotation_time": 0})

@@ -9,12 +9,13 @@ from irg_planner.model.validation import Floats
 
 
 def is_blocked(floor: FloorMap, points: np.ndarray) -> np.ndarray:
-    """Whether each point is in a blocked cell, or off the map."""
+    """Whether each point is in a blocked cell, or beyond an edge that is shut."""
     cells = (points - complex(*floor.origin)) / floor.resolution
     rows, columns = np.floor(cells.imag).astype(np.intp), np.floor(cells.real).astype(np.intp)
     height, width = floor.blocked.shape
     is_outside = (rows < 0) | (rows >= height) | (columns < 0) | (columns >= width)
-    return is_outside | floor.blocked.take(rows * width + columns, mode="clip")
+    is_wall = floor.blocked.take(rows * width + columns, mode="clip")
+    return np.where(is_outside, not floor.allow_unknown, is_wall)
 
 
 def wall_distances(floor: FloorMap, points: np.ndarray, reach: float) -> Floats:

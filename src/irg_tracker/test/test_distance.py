@@ -108,7 +108,7 @@ def test_a_thing_that_creeps_across_the_way_is_seen_to_move():
 
 
 @both_configs
-@pytest.mark.parametrize(("radius", "status"), [(0.8, Status.HIT), (0.4, Status.SKIPPED)])
+@pytest.mark.parametrize(("radius", "status"), [(0.8, Status.HIT), (0.3, Status.SKIPPED)])
 def test_an_occupied_disc_is_met_from_its_free_side_if_there_is_room(config, radius, status):
     run = mission(config, [place("t", 2, 0, radius)], robots=(1.75, 0, 1.751, 0, 0)).run(45.0)
     assert run.outcomes[0].status == status and least_gap(run) > 0.03

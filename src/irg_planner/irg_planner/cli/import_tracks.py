@@ -77,6 +77,7 @@ def _windows(_context: object, _option: object, texts: tuple[str, ...]) -> objec
 @click.option("--map", metavar="FILE", help="A map_server YAML file, in the tracks' frame.")
 @click.option("--map-topic", metavar="NAME", help="Bag: take the last map of these grids or tours.")
 @click.option("--clearance", type=float, metavar="M", help="From the map's walls; 0.3 by default.")
+@click.option("--allow-unknown", is_flag=True, help="Plan through the map's unknown space.")
 @click.option("--time-zero", metavar="TIME", help="The recording's time at which the agent starts.")
 @click.option("--origin", callback=_numbers, metavar="LAT,LON", help="The place of 0,0 on Earth.")
 @click.option("--up", type=click.Choice(["z", "y", "x", "-z", "-y"]), help="The recording's up.")

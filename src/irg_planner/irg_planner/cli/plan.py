@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from irg_planner.model import Scenario, Tour
 
 _MOST_SKIPS_SHOWN = 10
+_NOTABLE_MAP = 0.1  # seconds
 
 
 def _parameters(_context: object, _option: object, settings: tuple[str, ...]) -> dict[str, float]:
@@ -85,7 +86,7 @@ def plan(
     with suppress(InputError), compile_progress() as on_progress:
         prepare_parts(parts_of(motion, planner, first_only=True), on_progress)
     with cancel_on_signal() as cancel:
-        with search_progress(time_limit, cost_unit(scenario)) as on_improvement:
+        with search_progress(time_limit, cost_unit(scenario)) as listeners:
             tour = solve(
                 scenario,
                 time_limit,
@@ -95,7 +96,8 @@ def plan(
                 seed=seed,
                 warm_start=earlier,
                 cancel=cancel,
-                on_improvement=on_improvement,
+                on_improvement=listeners.on_improvement,
+                on_preparation=listeners.on_preparation,
                 parameters=parameters,
                 lazy=True,
             )
@@ -114,7 +116,9 @@ def _summarise(scenario: "Scenario", tour: "Tour", output: str) -> None:
         note(f"skipped {skip.target!r}: {skip.reason}")
     if len(tour.skipped) > _MOST_SKIPS_SHOWN:
         note(f"skipped {len(tour.skipped) - _MOST_SKIPS_SHOWN} more, which {output} lists")
+    seconds = tour.statistics.get("map_seconds", 0.0)
     click.echo(
         f"{output}: visits {len(tour.visits)}/{len(scenario.targets)} after "
         f"{tour.statistics['seconds']:.2f} s of {tour.planner}, {cost_figures(scenario, tour)}"
+        + (f"; the map took {seconds:.2f} s more" if seconds >= _NOTABLE_MAP else "")
     )

@@ -3,10 +3,15 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
-from irg_planner.cli.options import say_compiling
+from irg_planner.cli.options import note, say_compiling
+
+_LOOKING = "looking for a first tour"
+_SLOW_MAP = 0.3  # seconds
 
 
 @contextmanager
@@ -22,13 +27,22 @@ def cancel_on_signal() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
+class SearchListeners(NamedTuple):
+    on_preparation: Callable[[str], None]
+    on_improvement: Callable[[float, float], None] | None
+
+
 @contextmanager
-def search_progress(
-    time_limit: float | None, unit: str = ""
-) -> Iterator[Callable[[float, float], None] | None]:
-    """Show the time used and the best cost, on a terminal only. Gives `on_improvement`."""
+def search_progress(time_limit: float | None, unit: str = "") -> Iterator[SearchListeners]:
+    """Show the time used and the best cost on a terminal. Elsewhere, only a slow map is told of."""
     if not sys.stderr.isatty():
-        yield None
+        began = time.monotonic()
+
+        def say_if_slow(step: str) -> None:
+            if step and time.monotonic() - began > _SLOW_MAP:
+                note(f"Preparing the map: {step}.")
+
+        yield SearchListeners(say_if_slow, None)
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, Task, TextColumn, TimeElapsedColumn
@@ -41,10 +55,15 @@ def search_progress(
     columns = (ClockBar(), TimeElapsedColumn(), TextColumn("{task.description}"))
     console = Console(stderr=True)
     with Progress(*columns, console=console, transient=True, refresh_per_second=5) as progress:
-        task = progress.add_task("looking for a first tour", total=time_limit)
-        yield lambda _, cost: progress.update(
-            task, description=f"best cost {cost:.6g} {unit} (Ctrl-C keeps it)"
-        )
+        task = progress.add_task(_LOOKING, total=time_limit)
+
+        def on_preparation(step: str) -> None:
+            progress.reset(task, description=f"preparing the map: {step}" if step else _LOOKING)
+
+        def on_improvement(_seconds: float, cost: float) -> None:
+            progress.update(task, description=f"best cost {cost:.6g} {unit} (Ctrl-C keeps it)")
+
+        yield SearchListeners(on_preparation, on_improvement)
 
 
 @contextmanager

@@ -161,10 +161,15 @@ class _Stage:
                 discs.append((*centre, target.keep_clear, *ink, 0.3 * wanted))
             discs.append((*centre, target.radius, *ink, 0.25 * wanted))
             cores.append((*centre, 5 * pixel, *ink, (openness + wanted) / 2))
+        for obstacle in self._scenario.obstacles:
+            if obstacle.track.span[0] <= time <= obstacle.track.span[1]:
+                centre = obstacle.track.position(time)
+                discs.append((*centre, obstacle.keep_clear, *to_rgb(_INK), 0.3))
         if discs:
             # Smooth rims that move would take most of the file.
             self._draw_discs(np.array(discs), is_smooth=False)
             np.copyto(np.asarray(self._canvas.buffer_rgba()), self._still, where=self._is_wall)
+        if cores:
             self._draw_discs(np.array(cores), is_smooth=True)
 
     def _draw_discs(self, rows: Floats, is_smooth: bool) -> None:

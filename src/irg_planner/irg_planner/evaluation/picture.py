@@ -14,13 +14,13 @@ from matplotlib.transforms import Bbox
 
 from irg_planner.evaluation.backdrop import backdrop, framed
 from irg_planner.evaluation.body import tool_poses
-from irg_planner.evaluation.scene import Scene, open_track_paths
+from irg_planner.evaluation.scene import Scene, open_track_paths, outline_of
 from irg_planner.evaluation.summary import has_prizes
 from irg_planner.model import FloorMap, Scenario
 from irg_planner.model.agent_kinds import traits_of
 
 WALL_COLOUR = "#8c959f"
-_BODY = "#57606a"
+_BODY, _OBSTACLE = "#57606a", "#8250df"
 _PLANNED, _EXECUTED, _DWELL = "#1f6feb", "#d9730d", "#9ec5fe"
 _STATUS_COLOURS = {
     "visited": "#2da44e",
@@ -40,6 +40,8 @@ def save_picture(scene: Scene, path: Path) -> None:
     figure = Figure(figsize=(5 + 4 * len(views), 6.5), dpi=120, layout="constrained")
     for place, view in enumerate(views, start=1):
         axes = figure.add_subplot(1, len(views), place)
+        if scene.scenario.obstacles:
+            _draw_obstacles(axes, scene)
         if scene.scenario.targets:
             _draw_targets(axes, scene, list(view))
         _draw_paths(axes, scene, list(view))
@@ -96,6 +98,23 @@ def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
             text = _drawable(target.id[:_LONGEST_LABEL])
             text += f" ({target.prize:g})" if is_priced else ""
             axes.annotate(text, (x, y), (3, 0), textcoords="offset points", **_LABEL_STYLE)
+
+
+def _draw_obstacles(axes: Axes, scene: Scene) -> None:
+    """Each one's way during the tour, and its disc when the agent is nearest to it."""
+    obstacles, (times, rows) = scene.scenario.obstacles, scene.planned
+    centres, ways = [], []
+    for track in (obstacle.track for obstacle in obstacles):
+        during = times.clip(*track.span)
+        places = track.position(during)
+        gaps = np.linalg.norm(places - rows[:, :2], axis=1)
+        centres.append(places[np.lexsort((gaps, np.abs(during - times)))[0]])
+        ways.append(outline_of(track, 100, (during[0], during[-1]))[1])
+    axes.add_collection(LineCollection(ways, colors=_OBSTACLE, linewidths=0.9, linestyles=":"))
+    radii = np.array([[obstacle.keep_clear] for obstacle in obstacles])
+    _draw_discs(axes, np.array(centres), radii[:, 0], _OBSTACLE + "40", "none")
+    axes.update_datalim(np.vstack([centres - radii, centres + radii]))
+    axes.plot([], [], "o:", color=_OBSTACLE + "80", mew=0, ms=10, label="obstacle")
 
 
 def _draw_discs(axes: Axes, centres: np.ndarray, radii: np.ndarray, face: str, edge: str) -> None:

@@ -14,7 +14,7 @@ from irg_planner.evaluation.planned import Path as Path
 from irg_planner.evaluation.planned import planned_path as planned_path
 from irg_planner.evaluation.summary import length_unit, run_figures, tour_figures
 from irg_planner.io.messages import naming
-from irg_planner.model import InputError, Scenario, Target, Tour
+from irg_planner.model import InputError, Scenario, Target, Tour, Track
 from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats, finite_array, finite_number, positive, vector
 
@@ -138,8 +138,12 @@ def track_path(
 
     By default that is from its first opening to the end of its last possible dwell.
     """
-    track, (opens, closes) = target.track, target.open_interval
-    opens, closes = span or (opens, closes + target.dwell)
+    opens, closes = target.open_interval
+    return outline_of(target.track, most, span or (opens, closes + target.dwell))
+
+
+def outline_of(track: Track, most: int, span: tuple[float, float]) -> tuple[Floats, Floats]:
+    opens, closes = span
     if track.is_static or math.isclose(opens, closes, rel_tol=0):
         times = np.array([opens])
     else:

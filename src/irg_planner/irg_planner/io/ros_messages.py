@@ -15,6 +15,7 @@ from irg_planner.model import (
     Bounds,
     InputError,
     KeepOut,
+    Obstacle,
     Scenario,
     Skip,
     Target,
@@ -64,14 +65,7 @@ def _target(message: Any, place: int, offset: float, spatial: bool) -> Target:
     if not message.id:
         raise InputError(f"tracks[{place}]: id must not be empty")
     with naming(f"target {brief(message.id)}"):
-        if message.interpolation >= len(INTERPOLATIONS):
-            raise InputError(f"interpolation must be LINEAR or CUBIC, not {message.interpolation}")
-        track = Track(
-            [point_from_message(point)[: 3 if spatial else 2] for point in message.positions],
-            finite_array("track.times", message.times, 1) + offset,
-            INTERPOLATIONS[message.interpolation],
-            [*map(quaternion_from_message, message.orientations)] or None if spatial else None,
-        )
+        track = _track(message, offset, spatial)
         window = _window([float(time) for time in message.window], offset)
         windows = _windows([float(time) for time in getattr(message, "windows", ())], offset)
     return Target(
@@ -84,6 +78,31 @@ def _target(message: Any, place: int, offset: float, spatial: bool) -> Target:
         getattr(message, "dwell", 0.0),
         getattr(message, "prize", 1.0),
         getattr(message, "keep_clear", 0.0),
+    )
+
+
+def obstacles_from_message(array: Any, epoch: int) -> list[Obstacle]:
+    """Read the obstacles of a TargetTrackArray."""
+    messages, obstacles = getattr(array, "obstacles", ()), []
+    if len(messages) > MAX_TARGETS:
+        raise InputError(f"obstacles has {len(messages):,}; the limit is {MAX_TARGETS:,}")
+    for place, message in enumerate(messages):
+        if not message.id:
+            raise InputError(f"obstacles[{place}]: id must not be empty")
+        with naming(f"obstacle {brief(message.id)}"):
+            track = _track(message, seconds_since(epoch, array.header.stamp), spatial=False)
+        obstacles.append(Obstacle(message.id, track, message.keep_clear))
+    return obstacles
+
+
+def _track(message: Any, offset: float, spatial: bool) -> Track:
+    if message.interpolation >= len(INTERPOLATIONS):
+        raise InputError(f"interpolation must be LINEAR or CUBIC, not {message.interpolation}")
+    return Track(
+        [point_from_message(point)[: 3 if spatial else 2] for point in message.positions],
+        finite_array("track.times", message.times, 1) + offset,
+        INTERPOLATIONS[message.interpolation],
+        [*map(quaternion_from_message, message.orientations)] or None if spatial else None,
     )
 
 
@@ -175,6 +194,7 @@ def scenario_from_messages(targets: Any, agent: Any, options: Any, epoch: int) -
         objective=getattr(options, "objective", "") or "length",
         end=tuple(getattr(options, "end", ())) or None,
         map=map_from_message(getattr(options, "map", None)),
+        obstacles=obstacles_from_message(targets, epoch),
     )
 
 

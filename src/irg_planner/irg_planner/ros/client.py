@@ -21,7 +21,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
-from irg_planner.model import Agent, FloorMap, Target
+from irg_planner.model import Agent, FloorMap, Obstacle, Target
 from irg_planner.ros.calls import Call
 from irg_planner.ros.conversions import agent_message, map_message, tracks_message
 from irg_planner.ros.error_fields import fault_in
@@ -89,7 +89,8 @@ class Client:
 
     Leaving its `with` block, on Ctrl-C too, cancels the goals that are still running.
     `timeout` is how long a node may be absent or silent. Times in `targets` count from when the
-    goal arrives, unless they come as a stamped message. `options` are fields of PlanOptions.
+    goal arrives, unless they come as a stamped message, which then holds the `obstacles` too.
+    `options` are fields of PlanOptions.
     """
 
     def __init__(self, namespace: str = "", timeout: float = 60.0) -> None:
@@ -108,9 +109,15 @@ class Client:
         self._pausing = {name: self.node.create_client(Trigger, name) for name in _SERVICES}
         self._speed_limit: Any = None
 
-    def plan_tour(self, targets: Targets, agent: Agent | None = None, **options: Any) -> Job:
+    def plan_tour(
+        self,
+        targets: Targets,
+        agent: Agent | None = None,
+        obstacles: Sequence[Obstacle] = (),
+        **options: Any,
+    ) -> Job:
         """Plan without moving. The result's `tour` is what `follow_tour` takes."""
-        goal = PlanTour.Goal(targets=_as_message(targets), options=_options(options))
+        goal = PlanTour.Goal(targets=_as_message(targets, obstacles), options=_options(options))
         if agent is not None:
             goal.agent = agent_message(agent)
         return self.send(goal)
@@ -120,10 +127,15 @@ class Client:
         return self.send(FollowTour.Goal(tour=tour))
 
     def run_mission(
-        self, targets: Targets = (), live: bool = False, linger: float = 0.0, **options: Any
+        self,
+        targets: Targets = (),
+        live: bool = False,
+        linger: float = 0.0,
+        obstacles: Sequence[Obstacle] = (),
+        **options: Any,
     ) -> Job:
         """Plan, drive and replan. `live` also takes the targets that perception reports."""
-        goal = RunMission.Goal(targets=_as_message(targets), options=_options(options))
+        goal = RunMission.Goal(targets=_as_message(targets, obstacles), options=_options(options))
         goal.live, goal.linger = live, float(linger)
         return self.send(goal)
 
@@ -208,8 +220,12 @@ class Client:
         self.close()
 
 
-def _as_message(targets: Targets) -> msg.TargetTrackArray:
-    return targets if isinstance(targets, msg.TargetTrackArray) else tracks_message(targets)
+def _as_message(targets: Targets, obstacles: Sequence[Obstacle]) -> msg.TargetTrackArray:
+    if not isinstance(targets, msg.TargetTrackArray):
+        return tracks_message(targets, obstacles=obstacles)
+    if obstacles:
+        raise Fault("INVALID_GOAL", "put the obstacles into the message that holds the targets")
+    return targets
 
 
 def _options(fields: dict[str, Any]) -> msg.PlanOptions:

@@ -16,8 +16,10 @@ from irg_planner.model import (
     FloorMap,
     InputError,
     KeepOut,
+    Obstacle,
     Scenario,
     Target,
+    Track,
     Transform,
     Visit,
 )
@@ -59,10 +61,30 @@ def tracks_message(
     epoch: int = 0,
     frame: str = "",
     margins: Mapping[str, float] | None = None,
+    obstacles: Sequence[Obstacle] = (),
 ) -> msg.TargetTrackArray:
     """Targets whose times count from `epoch`, in nanoseconds. 0 means from the goal's arrival."""
-    tracks = [_track(target, (margins or {}).get(target.id, 0.0)) for target in targets]
-    return msg.TargetTrackArray(header=header_message(epoch, frame), tracks=tracks)
+    margins = margins or {}
+    return msg.TargetTrackArray(
+        header=header_message(epoch, frame),
+        tracks=[_track(target, margins.get(target.id, 0.0)) for target in targets],
+        obstacles=[_obstacle(obstacle, margins.get(obstacle.id, 0.0)) for obstacle in obstacles],
+    )
+
+
+def _track_fields(track: Track) -> dict[str, Any]:
+    return {
+        "times": track.times.tolist(),
+        "positions": list(map(point_message, track.positions.tolist())),
+        "interpolation": INTERPOLATIONS.index(track.interpolation),
+    }
+
+
+def _obstacle(obstacle: Obstacle, margin: float) -> msg.Obstacle:
+    fields = _track_fields(obstacle.track)
+    return msg.Obstacle(
+        id=obstacle.id, keep_clear=obstacle.keep_clear, margin=float(margin), **fields
+    )
 
 
 def _track(target: Target, margin: float) -> msg.TargetTrack:
@@ -70,10 +92,8 @@ def _track(target: Target, margin: float) -> msg.TargetTrack:
     orientations = [] if track.orientations is None else track.orientations.tolist()
     return msg.TargetTrack(
         id=target.id,
-        times=track.times.tolist(),
-        positions=list(map(point_message, track.positions.tolist())),
+        **_track_fields(track),
         orientations=list(map(quaternion_message, orientations)),
-        interpolation=INTERPOLATIONS.index(track.interpolation),
         radius=target.radius,
         margin=float(margin),
         window=list(target.window or ()),
@@ -119,7 +139,9 @@ def map_message(floor: FloorMap | None) -> msg.FloorMap:
         origin_y=y,
         width=width,
         height=height,
-        cells=array.array("B", packed_cells(floor)),
+        cells=array.array("B", packed_cells(floor.blocked)),
+        unknown_cells=array.array("B", packed_cells(floor.unknown)),
+        allow_unknown=floor.allow_unknown,
     )
 
 
@@ -166,7 +188,7 @@ def tour_message(stamped: StampedTour, margins: Mapping[str, float] | None = Non
         visits=[visit_message(stop, epoch) for stop in tour.stops],
         skipped=[msg.SkippedTarget(target_id=s.target, reason=s.reason) for s in tour.skipped],
         cost=float(tour.cost),
-        targets=tracks_message(scenario.targets, epoch, stamped.frame, margins),
+        targets=tracks_message(scenario.targets, epoch, stamped.frame, margins, scenario.obstacles),
         radius_shrink=float(stamped.radius_shrink),
         options=options,
         trace_seconds=[float(seconds) for seconds, _ in tour.trace],

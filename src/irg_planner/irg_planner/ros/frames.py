@@ -119,12 +119,14 @@ class Frames:
         if pose is None:
             return
         array.header.frame_id = self._frame
-        for track in array.tracks:
+        for track in (*array.tracks, *array.obstacles):
             points = [Sighting("", 0.0, point_from_message(each)) for each in track.positions]
+            points = placed(points, pose.position, pose.orientation)
+            track.positions = [point_message(each.position) for each in points]
+        for track in array.tracks:
             turns = [
                 Sighting("", 0.0, (0.0, 0.0, 0.0), quaternion_from_message(each))
                 for each in track.orientations
             ]
-            points, turns = (placed(s, pose.position, pose.orientation) for s in (points, turns))
-            track.positions = [point_message(each.position) for each in points]
+            turns = placed(turns, pose.position, pose.orientation)
             track.orientations = [quaternion_message(e.orientation or (0,) * 4) for e in turns]

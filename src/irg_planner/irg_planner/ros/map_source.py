@@ -1,6 +1,7 @@
 """A node's present map: from a file or from a topic, less its keep-out zones."""
 
 import dataclasses
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,12 +10,16 @@ from typing import Any
 from nav_msgs.msg import OccupancyGrid
 
 from irg_planner.io.maps import Grid, floor_map, grid_from_message, read_grid, with_keep_out
+from irg_planner.io.maps.grid import FREE
 from irg_planner.io.maps.packing import UNSET_CLEARANCE, map_from_message
 from irg_planner.io.messages import naming
 from irg_planner.model import FloorMap, InputError
 from irg_planner.ros.faults import Fault, require_frame
 from irg_planner.ros.node import LATCHED, IrgNode
 from irg_planner.ros.settings import setting
+
+_UNKNOWN_SPACE = ("auto", "free", "blocked")
+_MAPPERS = re.compile("slam|cartographer|rtabmap|mapper|mapping")  # in the names of nodes
 
 
 @dataclass(frozen=True)
@@ -25,8 +30,13 @@ class MapSettings:
     mask_files: tuple[str, ...] = setting(("",), "Keep-out masks, as map_server YAML files.")
     mask_topics: tuple[str, ...] = setting(("",), "Keep-out masks, as OccupancyGrid topics.")
     free_up_to: int = setting(0, "The highest occupancy that counts as free.", 0, 99)
+    unknown: str = setting("auto", "Unknown space: free, blocked, or auto: free if the map grows.")
 
     def __post_init__(self) -> None:
+        if self.unknown not in _UNKNOWN_SPACE:
+            raise InputError(
+                f"parameter map.unknown must be auto, free or blocked, not {self.unknown!r}"
+            )
         if self.file and self.topic:
             raise InputError("give the parameter map.file or map.topic, not both")
 
@@ -49,6 +59,7 @@ class MapSource:
         """None if there is no map, or while `is_waiting`."""
         self._node, self._frame, self._on_change = node, frame, on_change
         self._said: set[str] = set()
+        self._is_growing = False
         self._grid = self._read("parameter map.file", settings.file) if settings.file else None
         self._masks = {
             file: self._read("parameter map.mask_files", file, is_mask=True)
@@ -76,6 +87,7 @@ class MapSource:
         if floor is None and message.file:
             grid = self._read("map.file", message.file)
             floor = floor_map(grid, clearance, free_up_to=self.settings.free_up_to)
+            floor = dataclasses.replace(floor, allow_unknown=self.settings.unknown == "free")
         for topic, fault in self._awaited.items():
             if floor is None or topic != self.settings.topic:
                 raise Fault(fault.code, str(fault))
@@ -85,10 +97,13 @@ class MapSource:
                 needy = "a keep-out mask" if self._masks else "map.clearance"
                 raise InputError(f"{needy} needs a map, and neither the goal nor the node has one")
             return None
-        if (floor.clearance, floor.may_leave_wall) == (clearance, message.may_leave_wall):
-            return floor
-        leaves = bool(message.may_leave_wall)
-        return dataclasses.replace(floor, clearance=clearance, may_leave_wall=leaves)
+        asked: dict[str, Any] = {
+            "clearance": clearance,
+            "may_leave_wall": bool(message.may_leave_wall),
+            "allow_unknown": floor.allow_unknown or bool(message.allow_unknown),
+        }
+        is_as_asked = all(getattr(floor, name) == value for name, value in asked.items())
+        return floor if is_as_asked else dataclasses.replace(floor, **asked)
 
     def _read(self, field: str, file: str, is_mask: bool = False) -> Grid:
         with naming(field):
@@ -120,11 +135,19 @@ class MapSource:
             self._warn(f"{topic}: {doubt}")
         self._awaited.pop(topic, None)
         if topic == self.settings.topic:
-            self._grid = grid
+            self._is_growing, self._grid = self._is_being_mapped(grid), grid
         else:
             self._masks[topic] = grid
         if self._combine():
             self._on_change()
+
+    def _is_being_mapped(self, grid: Grid) -> bool:
+        """A map server sends its map once, and SLAM again and again. Its name tells that sooner."""
+        topic = self._node.resolve_topic_name(self.settings.topic)
+        names = [each.node_name for each in self._node.get_publishers_info_by_topic(topic)]
+        if not (grid.cells < FREE).any() or any("map_server" in name for name in names):
+            return False
+        return self._grid is not None or any(map(_MAPPERS.search, names))
 
     def _combine(self) -> bool:
         """Whether that gives another map. SLAM repeats one that has not changed."""
@@ -132,6 +155,8 @@ class MapSource:
             return False
         settings = self.settings
         floor = floor_map(self._grid, settings.clearance, self._masks.values(), settings.free_up_to)
+        if settings.unknown == "free" or (settings.unknown == "auto" and self._is_growing):
+            floor = dataclasses.replace(floor, allow_unknown=True)
         if floor == self.current:
             return False
         self.current = floor

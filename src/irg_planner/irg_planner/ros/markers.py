@@ -16,7 +16,8 @@ from irg_planner.evaluation.scene import open_track_paths
 from irg_planner.evaluation.summary import has_prizes
 from irg_planner.io.maps.grid import OCCUPIED
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import FloorMap, Target
+from irg_planner.model import FloorMap, Obstacle, Target
+from irg_planner.model.obstacle import Body
 from irg_planner.ros.conversions import header_message, point_message, pose_message
 
 _MOST_DRAWN = 500
@@ -70,6 +71,7 @@ def markers_message(stamped: StampedTour) -> MarkerArray:
     groups = [_target_markers(target, due.get(target.id), size, is_priced) for target in targets]
     for group, dwell in zip(groups, _dwell_markers(stamped, targets, due, size), strict=True):
         group += dwell
+    groups += [_obstacle_markers(each, size) for each in scenario.obstacles[:_MOST_DRAWN]]
     if scenario.end is not None:
         pose = pose_message(tool_poses(scenario, np.array([scenario.end]))[0][0], _UPRIGHT)
         cube = Vector3(x=size, y=size, z=size)
@@ -101,9 +103,8 @@ def _target_markers(
     label = Marker(ns="names", type=Marker.TEXT_VIEW_FACING, pose=pose, text=name)
     label.scale.z, label.color = size, _LABEL
     still = [disc, label]
-    if across := 2 * target.keep_clear:
-        scale = Vector3(x=across, y=across, z=size / 2)
-        still.append(Marker(ns="bodies", type=Marker.CYLINDER, pose=pose, scale=scale, color=_BODY))
+    if target.keep_clear:
+        still.append(_body_marker(target, time, size))
     if target.track.is_static:
         return still
     if len(paths := open_track_paths(target, _TRACK_SAMPLES)) == 1:
@@ -114,6 +115,23 @@ def _target_markers(
     if len(points) < 2:
         return still
     return [*still, _line("tracks", kind, points, size / 8, _TRACK)]
+
+
+def _body_marker(body: Body, time: float, size: float) -> Marker:
+    pose = pose_message(body.track.position(time), _UPRIGHT)
+    scale = Vector3(x=2 * body.keep_clear, y=2 * body.keep_clear, z=size / 2)
+    return Marker(ns="bodies", type=Marker.CYLINDER, pose=pose, scale=scale, color=_BODY)
+
+
+def _obstacle_markers(obstacle: Obstacle, size: float) -> list[Marker]:
+    """Where it is as the tour starts, and its way from there."""
+    track, markers = obstacle.track, [_body_marker(obstacle, 0.0, size)]
+    if not track.is_static:
+        times = np.linspace(max(track.span[0], 0.0), track.span[1], _TRACK_SAMPLES)
+        markers.append(
+            _line("bodies' ways", Marker.LINE_STRIP, track.position(times), size / 8, _BODY)
+        )
+    return markers
 
 
 def _dwell_markers(

@@ -53,7 +53,7 @@ class PlannerSettings:
     max_time_limit: float = setting(600.0, "The most time that a goal may ask (s).", 0.001, 86_400)
     workers: int = setting(0, "The default number of search threads. 0: all cores.", 0, 256)
     start_delay: float = setting(0.5, "From the end of planning to the tour's start (s).", 0, 3600)
-    bounds: tuple[float, ...] = setting((), "point: min x, min y, max x, max y of visits, or none.")
+    bounds: tuple[float, ...] = setting((), "A base's visits lie in min x, min y, max x, max y.")
     agent: AgentSettings = AgentSettings()
     shrink: Shrink = Shrink()
 

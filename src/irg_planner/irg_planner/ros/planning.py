@@ -2,6 +2,7 @@
 
 import copy
 import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -59,24 +60,24 @@ class Planning:
     ) -> tuple[StampedTour, msg.Tour]:
         # Compiling comes before reading the clock, or the tour would start in the past.
         targets, options, floor = self._request.targets, self._options, self._floor
-        has_obstacles = floor is not None or any(track.keep_clear for track in targets.tracks)
+        things = [*targets.tracks, *targets.obstacles]
+        has_obstacles = floor is not None or any(thing.keep_clear for thing in things)
         prepare(self.agent, options.planner, on_compile, has_obstacles)
         # A goal that says when its tour starts cannot wait, and so pays for a map that is new.
         if floor is not None and nanoseconds(self._request.start_stamp) == 0:
             prepare_map(self.agent, floor)
         self.solving = True
-        now = clock()
+        # Reading a large goal is part of its planning time, so that the start stays ahead.
+        now, due = clock(), time.perf_counter() + options.time_limit
         if nanoseconds(targets.header.stamp) == 0:
             targets.header.stamp = stamp_message(now)
         epoch = self._start(now)
         scenario = ros_messages.scenario_from_messages(targets, self._agent, options, epoch)
         require_current(scenario.targets, min(now - epoch, 0) / 1e9)
-        margins = {track.id: track.margin for track in targets.tracks}
-        # Reading a large goal is part of its planning time, so that the start stays ahead.
-        reading = min(max(clock() - now, 0) / 1e9, options.time_limit / 2)
+        margins = {thing.id: thing.margin for thing in things}
         tour = solve(
             shrunk(scenario, self._shrink, margins, options.may_leave_bodies),
-            options.time_limit - reading,
+            options.time_limit,
             planner=options.planner,
             iterations=options.iterations or None,
             workers=options.workers or None,
@@ -84,6 +85,7 @@ class Planning:
             warm_start=self._warm_start(epoch),
             cancel=self.cancel,
             on_improvement=lambda *progress: setattr(self, "progress", progress),
+            due=due,
         )
         frame = self._settings.frame_id or targets.header.frame_id
         stamped = StampedTour(scenario, tour, epoch, frame, self._shrink.total)

@@ -4,8 +4,9 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
-from irg_planner.model import Agent, InputError, Scenario, Target
+from irg_planner.model import Agent, InputError, Obstacle, Scenario, Target
 from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import non_negative
 from irg_planner.ros.settings import setting
@@ -14,6 +15,7 @@ _LEAST_RING = 0.1  # metres between keep_clear and the radius, which margins lea
 _FIRST_MOMENTS = (0.0, 0.5, 1.0)  # seconds before a robot can have stepped aside
 _SLACK = 0.02  # metres by which a robot that leaves a body may first come nearer, from rest
 _BRAKING = 0.2  # seconds at its speed, by which one that is under way may
+_Body = TypeVar("_Body", Target, Obstacle)
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,12 @@ def shrunk(
         is_wanted = given.prize > 0 or not scenario.allow_skips
         target = _shrunk(given, shrink, margins.get(given.id, 0.0), is_wanted)
         targets.append(_leavable(target, agent, 0.0 if may_leave_bodies else given.keep_clear))
-    return dataclasses.replace(scenario, agent=agent, targets=targets)
+    obstacles, end = [], scenario.final_configuration
+    for body in scenario.obstacles:
+        margin = non_negative(f"obstacle {body.id!r}: margin", margins.get(body.id, 0.0))
+        grown = _grown(body, shrink.total + margin, end)
+        obstacles.append(_leavable(grown, agent, 0.0 if may_leave_bodies else body.keep_clear))
+    return dataclasses.replace(scenario, agent=agent, targets=targets, obstacles=obstacles)
 
 
 def with_reserve(agent: Agent, shrink: Shrink) -> Agent:
@@ -82,11 +89,20 @@ def _shrunk(target: Target, shrink: Shrink, margin: float, is_wanted: bool) -> T
     return dataclasses.replace(target, radius=radius, keep_clear=target.keep_clear + growth)
 
 
-def _leavable(body: Target, agent: Agent, least: float) -> Target:
+def _grown(obstacle: Obstacle, growth: float, end: tuple[float, ...] | None) -> Obstacle:
+    """Its growth never covers the end for good."""
+    if end is not None and obstacle.track.is_static:
+        spare = math.dist(obstacle.track.positions[0], end[:2]) - obstacle.keep_clear - _SLACK
+        growth = min(growth, max(spare, 0.0))
+    return dataclasses.replace(obstacle, keep_clear=obstacle.keep_clear + growth)
+
+
+def _leavable(body: _Body, agent: Agent, least: float) -> _Body:
     """The same, but that a robot which is too near to it at first may drive out."""
     if not body.keep_clear or body.track.span[0] > _FIRST_MOMENTS[-1]:
         return body
-    places = body.track.position(_FIRST_MOMENTS)
+    moments = _FIRST_MOMENTS[:1] if body.track.is_static else _FIRST_MOMENTS
+    places = body.track.position(moments)
     nearest = min(math.dist(agent.start[:2], place[:2]) for place in places)
     leaving = max(nearest - _SLACK - _BRAKING * getattr(agent, "start_speed", 0.0), least)
     return dataclasses.replace(body, leaving_clear=leaving) if leaving < body.keep_clear else body

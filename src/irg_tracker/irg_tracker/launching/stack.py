@@ -164,6 +164,7 @@ def turtlebot_stack(
 def _needs_smooth(scenario: dict[str, Any]) -> bool:
     try:
         has_bodies = any(target.get("keep_clear") for target in scenario["targets"])
+        has_bodies |= bool(scenario.get("obstacles"))
         return has_bodies or "map" in scenario or scenario["agent"]["type"] == "diff_drive"
     except (KeyError, TypeError, AttributeError):
         return False

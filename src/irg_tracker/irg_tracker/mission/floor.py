@@ -1,4 +1,4 @@
-"""The map that a base's plans use: the given one, with what the lidar has found drawn in.
+"""The map that a base's plans use, and what the lidar has found that the map does not show.
 
 Arrays of points hold complex numbers.
 """
@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from irg_planner.model import FloorMap
+from irg_planner.model import FloorMap, Obstacle, Track
+from irg_planner.model.obstacle import LIDAR_FIND
 from irg_tracker.walls import wall_distances
 
 _NOTHING = np.empty(0, complex)
@@ -17,20 +18,23 @@ _SMEAR = 0.12  # metres, beyond the localisation's error, by which a wall may be
 _CLOSE_BY = 0.9  # metres
 _HOLDING = 0.45  # metres from a held robot, within which something may be the cause
 _FEWEST_GONE = 3  # cells
-_OPEN_CELL, _OPEN_MARGIN, _MOST_OPEN_CELLS = 0.05, 3.0, 1000  # metres, metres, and along a side
+_PATCH = 0.1  # metres along the side of a square, whose points make one obstacle
+_STANDING_ROOM = 0.6  # of the clearance
+_LEAST_CLEAR = 0.01  # metres
 
 
 class Floor:
-    """The planner prepares each new map at some cost, so this one changes only when it has to.
+    """The planner prepares each new floor at some cost, so this one changes only when it has to.
 
     `clearance` is for obstacles on a floor that has no map.
     """
 
     def __init__(self, clearance: float, localisation_error: float) -> None:
         self.is_outdated = False
-        """Whether the next plan gets another map."""
+        """Whether the next plan gets another map, or other finds."""
         self._given: FloorMap | None = None
-        self._planned_on: FloorMap | None = None
+        self.planned_on: FloorMap | None = None
+        """The map of the latest plan, which may begin by leaving a wall."""
         self._clearance, self._wall_reach = clearance, localisation_error + _SMEAR
         self._seen = self._unmapped = self._suspect = self._drawn = _NOTHING
         self._sorted: set[complex] = set()
@@ -45,18 +49,17 @@ class Floor:
     @property
     def may_obstruct(self) -> bool:
         """Whether anything is known that the last plan did not allow for."""
-        return len(self._unmapped) > 0 or (self._given is not None and self._planned_on is None)
+        return len(self._unmapped) > 0 or (self._given is not None and self.planned_on is None)
 
     @property
-    def is_needed(self) -> bool:
-        """Whether the next plan needs a map at all."""
-        return self._given is not None or self.is_outdated or self.has_findings
+    def _room(self) -> float:
+        return self._given.clearance if self._given else self._clearance
 
     def use(self, given: FloorMap | None) -> None:
         """Take the latest map."""
         if given is not self._given and given != self._given:
-            self._is_changed = self.is_outdated = self._planned_on is not None
-            self._given, self._planned_on = given, None
+            self._is_changed = self.is_outdated = self.planned_on is not None
+            self._given, self.planned_on = given, None
             self._sorted, self._unmapped = set(), _NOTHING
 
     def take_change(self) -> bool:
@@ -67,7 +70,7 @@ class Floor:
     def see(self, standing: np.ndarray, is_spared: np.ndarray) -> bool:
         """Take all that is standing. Returns whether a way may have opened.
 
-        The spared points are drawn in only once the robot has been held near them.
+        The spared points count only once the robot has been held near them.
         """
         self._seen, points = standing, standing[~is_spared]
         self._suspect = self._suspect[_distances(self._suspect, standing) <= _SLACK]
@@ -90,68 +93,56 @@ class Floor:
             self._suspect = np.union1d(self._suspect, near)
         points = np.append(self._unmapped, self._suspect)
         new = points[_distances(points, self._drawn) > _SLACK]
-        room = (self._given.clearance if self._given else self._clearance) - _SLACK
+        room = self._room - _SLACK
         if (_distances(new, path) < room).any() or (
             held_at is not None and (np.abs(new - held_at) <= _HOLDING).any()
         ):
             self.is_outdated = True
             return True
-        if self._given is None or self._planned_on is not None:
+        if self._given is None or self.planned_on is not None:
             return False
         return bool((wall_distances(self._given, path, room) < room).any())
 
     def is_near_findings(self, place: complex, radius: float) -> bool:
         """Whether the lidar has found something in this disc, or keeps plans from its centre."""
-        clearance = self._given.clearance if self._given else self._clearance
-        return bool((np.abs(self._drawn - place) < max(clearance, radius)).any())
+        return bool((np.abs(self._drawn - place) < max(self._room, radius)).any())
 
     def is_in_the_way(self, start: complex, end: complex) -> bool:
-        """Whether a straight leg would come nearer to what is drawn in than plans do."""
+        """Whether a straight leg would come nearer to what was found than plans do."""
         way = np.linspace(start, end, 2 + int(abs(end - start) / _SLACK))
         gaps = _distances(way, self._drawn)
         return bool(gaps.min() < min(gaps[0], self._clearance) - _SLACK / 2)
 
-    def for_plan(self, places: np.ndarray) -> FloorMap | None:
-        """`places` are those that the tour may go to. It may begin by leaving a wall."""
+    def finds_for_plan(self, growth: float, end: complex | None) -> list[Obstacle]:
+        """Obstacles that keep a plan at the clearance, once the planner has added its `growth`.
+
+        Their places are the robot's own estimates, so that its errors are in them already.
+        """
         if self.is_outdated:
-            self._drawn = np.union1d(self._unmapped, self._suspect)
-            self._planned_on, self.is_outdated = None, False
-        floor = self._planned_on
-        if floor is not None and (self._given is not None or _holds(floor, places)):
-            return floor
-        floor = self._given
-        if self.has_findings:
-            floor = floor or _open_floor(np.append(places, self._drawn), self._clearance)
-            floor = _with_blocked(floor, self._drawn)
-        self._planned_on = floor and dataclasses.replace(floor, may_leave_wall=True)
-        return self._planned_on
+            self._drawn, self.is_outdated = np.union1d(self._unmapped, self._suspect), False
+        if self.planned_on is None and self._given is not None:
+            self.planned_on = dataclasses.replace(self._given, may_leave_wall=True)
+        centres, sizes = _patches(self._drawn)
+        radii = sizes + self._room - growth
+        if end is not None:  # The robot may come in to an end that it has room to stand at.
+            gaps = np.abs(centres - end) - _SLACK
+            radii = np.minimum(radii, np.maximum(gaps, _STANDING_ROOM * self._room))
+        return [
+            Obstacle(f"{LIDAR_FIND}{index}", Track([[c.real, c.imag]]), max(radius, _LEAST_CLEAR))
+            for index, (c, radius) in enumerate(zip(centres.tolist(), radii.tolist(), strict=True))
+        ]
 
 
 def _distances(points: np.ndarray, others: np.ndarray) -> np.ndarray:
     return np.abs(points[:, None] - others).min(axis=1, initial=math.inf)
 
 
-def _cells(floor: FloorMap, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows and columns of those points that are on the map."""
-    cells = (points - complex(*floor.origin)) / floor.resolution
-    indices = np.floor([cells.imag, cells.real]).astype(np.intp)
-    is_inside = ((indices.T >= 0) & (floor.blocked.shape > indices.T)).all(axis=1)
-    return indices[0, is_inside], indices[1, is_inside]
-
-
-def _holds(floor: FloorMap, places: np.ndarray) -> bool:
-    around = (places[:, None] + _OPEN_MARGIN / 2 * np.array([1 + 1j, -1 - 1j])).ravel()
-    return len(_cells(floor, around)[0]) == len(around)
-
-
-def _with_blocked(floor: FloorMap, points: np.ndarray) -> FloorMap:
-    blocked = floor.blocked.copy()
-    blocked[_cells(floor, points)] = True
-    return dataclasses.replace(floor, blocked=blocked, file=None)
-
-
-def _open_floor(places: np.ndarray, clearance: float) -> FloorMap:
-    points = np.column_stack([places.real, places.imag])
-    lower, size = points.min(axis=0) - _OPEN_MARGIN, np.ptp(points, axis=0) + 2 * _OPEN_MARGIN
-    cell = max(_OPEN_CELL, size.max() / _MOST_OPEN_CELLS)
-    return FloorMap(np.zeros(np.ceil(size[::-1] / cell).astype(int), bool), cell, lower, clearance)
+def _patches(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centres and radii of fewer discs that hold all the points."""
+    squares = np.round(points / _PATCH + (0.25 + 0.25j))
+    patch = np.unique(squares, return_inverse=True)[1]
+    sums = np.bincount(patch, points.real) + 1j * np.bincount(patch, points.imag)
+    centres = sums / np.bincount(patch)
+    radii = np.zeros(len(centres))
+    np.maximum.at(radii, patch, np.abs(points - centres[patch]))
+    return centres, radii

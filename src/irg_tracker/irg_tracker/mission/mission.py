@@ -71,7 +71,7 @@ class Mission:
 
     @property
     def _pursuit(self) -> Pursuit | None:
-        """Its straight legs would not keep clear of solid targets, nor get a held robot free."""
+        """Its straight legs would not keep clear of bodies, nor get a held robot free."""
         is_hindered = self.surroundings.bodies or self.surroundings.is_held(self.ledger.now, 0.5)
         return None if is_hindered else self._own_pursuit
 
@@ -276,7 +276,7 @@ class Mission:
     ) -> PlanRequest | None:
         """What to plan from `start` on, when the robot has that place and speed. None: nothing."""
         self._planned_at, self._requests = now, self._requests + 1
-        # The trouble is drawn into this plan's map, and is then no news by the time of its answer.
+        # This plan allows for the trouble, which is then no news by the time of its answer.
         self._was_troubled = self.surroundings.trouble is not None
         plannable = self._plannable(now)
         self.ledger.considered = dict(plannable)
@@ -329,11 +329,7 @@ class Mission:
         if is_taken:
             self._take(stamped)
         due = {visit.target for visit in self.schedule.due()}
-        lost = [
-            skip
-            for skip in stamped.tour.skipped
-            if skip.target not in due | self._choice.only_bodies
-        ]
+        lost = [skip for skip in stamped.tour.skipped if skip.target not in due]
         is_news = any(self.ledger.outcomes[s.target].status != Status.SKIPPED for s in lost)
         self.ledger.left_out, self._skipped_for = self.ledger.considered.keys() - due, {}
         for skip in lost:

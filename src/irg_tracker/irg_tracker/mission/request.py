@@ -1,11 +1,11 @@
 """What a mission asks of the planner: which targets, with what margins, and among what."""
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from irg_planner.model import FloorMap, Target, Visit
+from irg_planner.model import FloorMap, Obstacle, Target, Visit
 from irg_tracker.mission.detours import BLOCKED, Detours
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.ledger import Ledger
@@ -48,6 +48,7 @@ class PlanRequest:
     max_speed: float | None = None
     start_speed: float = 0.0
     map: FloorMap | None = None
+    obstacles: Sequence[Obstacle] = ()
 
 
 class TargetChoice:
@@ -62,8 +63,6 @@ class TargetChoice:
     ) -> None:
         self._settings, self._ledger = settings, ledger
         self._detours, self._surroundings = detours, surroundings
-        self.only_bodies: set[str] = set()
-        """The targets of the latest plan that it was only to keep clear of."""
 
     def targets(
         self,
@@ -109,19 +108,19 @@ class TargetChoice:
     def in_surroundings(
         self, request: PlanRequest, start: float, place: tuple[float, ...], speed: float
     ) -> PlanRequest:
-        """The request with the map, and with the solid targets that it is not to visit."""
+        """The request with the map, and with all else that it is to keep clear of."""
+        surroundings, end = self._surroundings, request.end
+        end = place if request.return_to_start else end
+        known = surroundings.obstacles_for({target.id for target in request.targets}, start, end)
+        request = dataclasses.replace(
+            request,
+            obstacles=[each.obstacle.shifted(-start) for each in known],
+            margins=request.margins | {each.obstacle.id: each.margin for each in known},
+        )
         if request.max_speed is None:
             return request
-        bodies = self._surroundings.only_bodies((target.id for target in request.targets), start)
-        bodies = bodies if request.allow_skips else []
-        self.only_bodies = {body.id for body in bodies}
-        margins = {
-            name: self._surroundings.bodies[name].margin_at(start) for name in self.only_bodies
-        }
         return dataclasses.replace(
             request,
-            targets=[*request.targets, *(body.shifted(-start) for body in bodies)],
-            margins=request.margins | margins,
             start_speed=min(speed, (1 - self._settings.shrink.speed_reserve) * request.max_speed),
-            map=self._surroundings.map_for(request.targets, place, request.end or place),
+            map=surroundings.floor.planned_on,
         )

@@ -1,4 +1,4 @@
-"""What a base's tours must keep clear of: walls, what its lidar has found, and solid targets.
+"""What a base's tours must keep clear of: walls, what its lidar has found, and bodies.
 
 Arrays of points hold complex numbers.
 """
@@ -6,13 +6,15 @@ Arrays of points hold complex numbers.
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from irg_planner import sample_tour
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import FloorMap, Target
+from irg_planner.model import Obstacle, Target
+from irg_planner.model.obstacle import Body, describe_body
 from irg_planner.model.validation import Floats
 from irg_planner.ros.faults import Fault
 from irg_tracker.mission.floor import Floor
@@ -26,6 +28,14 @@ _HELD_LONG, _LET_GO = 2.0, 1.5  # seconds; a hold outlasts a shorter break, such
 _OUTSIDE = 0.02  # metres
 _APART = 0.15  # metres
 _CART = 0.6  # of a standing target's radius, within which a point is taken to be the target
+_MOVED = 0.2  # metres off its earlier track, at which an obstacle may have opened a way
+
+
+class Expected(NamedTuple):
+    """An obstacle that is off its track by at most `margin`. Its times are absolute."""
+
+    obstacle: Obstacle
+    margin: float = 0.0
 
 
 class Surroundings:
@@ -35,11 +45,23 @@ class Surroundings:
         self.floor = Floor(base.clearance if base else 0.0, settings.shrink.localisation_error)
         self.trouble: str | None = None
         """Why the present tour is no longer clear."""
-        self.bodies: dict[str, Forecast] = {}
+        self._solid: dict[str, Forecast] = {}
+        self._expected: Mapping[str, Expected] = {}
+        self._planned_among: Mapping[str, Expected] = {}
         self._settings, self._base = settings, base
         self._found: tuple[np.ndarray, np.ndarray] | None = None
         self._looked = self._held_until = -math.inf
         self._held_since = math.inf
+
+    @property
+    def bodies(self) -> list[Body]:
+        """The solid targets, and the obstacles that the mission has been told of."""
+        targets = (forecast.target for forecast in self._solid.values())
+        return [*targets, *(each.obstacle for each in self._expected.values())]
+
+    def expect(self, obstacles: Mapping[str, Expected]) -> None:
+        """Replace the obstacles."""
+        self._expected = obstacles
 
     def see(self, points: np.ndarray, margins: np.ndarray) -> None:
         """Take the places at which the lidar has found something standing, and their margins."""
@@ -59,22 +81,34 @@ class Surroundings:
         self, forecasts: Mapping[str, Forecast], unmet: Callable[[], Iterable[str]], now: float
     ) -> bool:
         """Take the latest targets. Returns whether a way may have opened."""
-        self.bodies = {name: each for name, each in forecasts.items() if each.target.keep_clear}
+        self._solid = {name: each for name, each in forecasts.items() if each.target.keep_clear}
         found, self._found = self._found, None
+        is_changed = self.floor.take_change() | self._take_moves(now)
         if found is None:
-            return self.floor.take_change()
+            return is_changed
         # A plan keeps clear of a body by itself. It tries to come near to a cart that it is to
         # meet, until that has held the robot up.
         carts = (forecasts[name].target for name in unmet())
         own = [(cart, cart.radius * _CART) for cart in carts if _stands(cart, now)]
         backs = (_back_of(cart, now, *found) for cart, _ in own)
         points = np.unique(np.concatenate([*found, *backs]))
-        own += [(each.target, each.target.keep_clear) for each in self.bodies.values()]
         is_spared = np.zeros(len(points), bool)
-        for target, reach in own:
-            if _is_there(target, now):
-                is_spared |= np.abs(points - complex(*target.track.position(now))) <= reach
-        return self.floor.see(points, is_spared) | self.floor.take_change()
+        for body, reach in (*own, *((body, body.keep_clear) for body in self.bodies)):
+            if _is_there(body, now):
+                is_spared |= np.abs(points - complex(*body.track.position(now))) <= reach
+        return self.floor.see(points, is_spared) | is_changed
+
+    def _take_moves(self, now: float) -> bool:
+        """Whether an obstacle has left the track that the last plan allowed for."""
+        times = now + np.array([0.0, _BODY_LOOK_AHEAD])
+        for name, old in self._planned_among.items():
+            if (new := self._expected.get(name)) is old:
+                continue
+            places = old.obstacle.track.position(times)
+            if new is None or np.abs(new.obstacle.track.position(times) - places).max() > _MOVED:
+                self._planned_among = {}
+                return True
+        return False
 
     def review(
         self, stamped: StampedTour | None, now: float, delay: float, place: complex | None
@@ -82,27 +116,27 @@ class Surroundings:
         """Look along the tour that the robot will be following from its `place`, for `trouble`."""
         # A robot that stops at every bend loses more by a needless detour than by a look.
         looks_ahead = self._base is not None and self._base.keeps_moving
-        is_held, may_obstruct = self.is_held(now), self.bodies or self.floor.may_obstruct
-        if stamped is None or not (is_held or (looks_ahead and may_obstruct)):
+        is_held, bodies = self.is_held(now), self.bodies
+        if stamped is None or not (is_held or bodies or (looks_ahead and self.floor.may_obstruct)):
             self.trouble = None
             return
         if abs(now - self._looked) < _LOOK_PERIOD:
             return
         self._looked, self.trouble = now, None
         times = max(now, stamped.start_time) + np.arange(0, _LOOK_AHEAD, _LOOK_STEP)
-        scenario = dataclasses.replace(stamped.scenario, map=None)
+        scenario = dataclasses.replace(stamped.scenario, map=None, obstacles=())
         rows = sample_tour(scenario, stamped.tour, times - stamped.start_time - delay)[0]
         path = rows[:, 0] + 1j * rows[:, 1]
         # Where the robot is already, it is not going to.
         onward = path[np.abs(path - path[0]) > _OUTSIDE]
-        if self.floor.obstructs(onward, place if is_held else None):
+        if (is_held or looks_ahead) and self.floor.obstructs(onward, place if is_held else None):
             self.trouble = "something stands in the way"
         soon = times <= times[0] + _BODY_LOOK_AHEAD
-        for name, forecast in self.bodies.items():
-            if self._touches(forecast.target, times[soon], path[soon]):
-                self.trouble = f"target {name!r} comes too near"
+        for body in bodies if self._base is not None else ():
+            if self._touches(body, times[soon], path[soon]):
+                self.trouble = f"{describe_body(body)} comes too near"
 
-    def _touches(self, body: Target, times: Floats, path: np.ndarray) -> bool:
+    def _touches(self, body: Body, times: Floats, path: np.ndarray) -> bool:
         centres, (first, last) = body.track.position(times), body.track.span
         distances = np.abs(centres[:, 0] + 1j * centres[:, 1] - path)
         least = min(body.keep_clear, distances[0]) - self._settings.replan.threshold
@@ -111,7 +145,7 @@ class Surroundings:
 
     def explained(self, reason: str, target: Target, now: float) -> str:
         """A plan's reason to skip a target, with what the planner cannot know."""
-        if not (self.floor.has_findings and "walled off" in reason):
+        if not (self.floor.has_findings and ("walled off" in reason or "too narrow" in reason)):
             return reason
         if _stands(target, now) and self.floor.is_near_findings(
             complex(*target.track.position(now)), target.radius
@@ -129,22 +163,29 @@ class Surroundings:
         reason = str(fault).removeprefix("no tour exists (proven): ")
         return Fault("BLOCKED", f"with what the lidar has found, {reason}", fault.targets)
 
-    def only_bodies(self, wanted: Iterable[str], start: float) -> list[Target]:
-        """The solid targets that a plan from `start` on is not to visit, with a prize of 0."""
-        others, least = self.bodies.keys() - set(wanted), self._settings.shrink.total
-        bodies = (self.bodies[name].target for name in sorted(others))
-        return [
-            Target(t.id, t.track, max(t.radius, least), prize=0.0, keep_clear=t.keep_clear)
-            for t in bodies
-            if t.track.is_static or t.track.span[1] > start
+    def obstacles_for(
+        self, wanted: Collection[str], start: float, end: tuple[float, ...] | None
+    ) -> list[Expected]:
+        """All that a plan from `start` on keeps clear of, but for the targets that it may visit."""
+        self._planned_among = self._expected
+        known = [
+            Expected(
+                Obstacle(name, each.target.track, each.target.keep_clear), each.margin_at(start)
+            )
+            for name, each in self._solid.items()
+            if name not in wanted
         ]
-
-    def map_for(self, targets: Iterable[Target], *places: tuple[float, ...]) -> FloorMap | None:
-        """For a plan among these targets, which also goes to these places."""
-        if not self.floor.is_needed:
-            return None
-        rows = np.vstack([*(t.track.positions for t in targets), *(each[:2] for each in places)])
-        return self.floor.for_plan(rows[:, 0] + 1j * rows[:, 1])
+        known += self._expected.values()
+        home = None if end is None else complex(*end[:2])
+        known += map(Expected, self.floor.finds_for_plan(self._settings.shrink.total, home))
+        taken, found = set(wanted), []
+        for obstacle, margin in known:
+            if obstacle.track.is_static or obstacle.track.span[1] > start:
+                while obstacle.id in taken:  # Sources need not agree on their ids.
+                    obstacle = dataclasses.replace(obstacle, id=obstacle.id + "'")
+                taken.add(obstacle.id)
+                found.append(Expected(obstacle, margin))
+        return found
 
 
 def _back_of(cart: Target, now: float, points: np.ndarray, margins: np.ndarray) -> np.ndarray:
@@ -158,8 +199,8 @@ def _back_of(cart: Target, now: float, points: np.ndarray, margins: np.ndarray) 
     return 2 * centre - points[(np.abs(points - centre) <= size) & is_central & is_wide]
 
 
-def _is_there(target: Target, time: float) -> bool:
-    return target.track.is_static or target.track.span[0] <= time <= target.track.span[1]
+def _is_there(body: Body, time: float) -> bool:
+    return body.track.is_static or body.track.span[0] <= time <= body.track.span[1]
 
 
 def _stands(target: Target, now: float) -> bool:

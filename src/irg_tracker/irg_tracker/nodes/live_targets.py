@@ -23,6 +23,7 @@ from irg_planner.ros.node import IrgNode
 from irg_tracker.mission.forecast import Forecast, Sighting
 from irg_tracker.mission.intake import SightingIntake
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.surroundings import Expected
 from irg_tracker.nodes.inbox import Inbox
 from irg_tracker.nodes.subscriptions import subscribe_to_any
 
@@ -57,6 +58,18 @@ def forecasts_from_message(array: Any, frame: str, spatial: bool) -> dict[str, F
     return forecasts
 
 
+def obstacles_from_message(array: Any) -> dict[str, Expected]:
+    """Read the obstacles of a TargetTrackArray whose stamp is filled in. Raises `IrgError`."""
+    found: dict[str, Expected] = {}
+    targets, obstacles = {t.id for t in array.tracks}, ros_messages.obstacles_from_message(array, 0)
+    for obstacle, message in zip(obstacles, array.obstacles, strict=True):
+        if obstacle.id in found or obstacle.id in targets:
+            raise InputError(f"obstacle {obstacle.id!r}: id is used more than once")
+        margin = non_negative(f"obstacle {obstacle.id!r}: margin", message.margin)
+        found[obstacle.id] = Expected(obstacle, margin)
+    return found
+
+
 def stamped_now(message: Any, now: int) -> Any:
     """The message, with `now` in place of a zero stamp."""
     if nanoseconds(message.header.stamp) == 0:
@@ -76,6 +89,8 @@ class LiveTargets:
         self._latest: TargetTrackArray | None = None
         self._is_read = False
         self._tracks: dict[str, Forecast] = {}
+        self.obstacles: dict[str, Expected] = {}
+        """Those of the tracks that `forecasts` last read."""
         self.sightings = SightingIntake(settings, spatial)
         self._named = node.create_publisher(TargetObservationArray, "mission_observations", 50)
         subscribe_to_any(node, TargetTrackArray, "target_tracks", self._on_tracks)
@@ -115,7 +130,7 @@ class LiveTargets:
 
     def forget_superseded(self) -> None:
         """A new mission must not fall back on old tracks because the latest are bad."""
-        self._tracks, self._is_read = {}, False
+        self._tracks, self.obstacles, self._is_read = {}, {}, False
 
     def _on_sightings(self, topic: str, kind: str, message: Any, arrival: float) -> int:
         groups = messages.sightings_in(message, kind, arrival)
@@ -186,7 +201,8 @@ class LiveTargets:
             self._is_read = True
             try:
                 frame = self._settings.frame_id
-                self._tracks = forecasts_from_message(message, frame, self._spatial)
+                tracks = forecasts_from_message(message, frame, self._spatial)
+                self._tracks, self.obstacles = tracks, obstacles_from_message(message)
                 self._complaints.pop("target_tracks", None)
             except IrgError as error:
                 self._complain("target_tracks", error)

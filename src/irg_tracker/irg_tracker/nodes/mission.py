@@ -30,9 +30,15 @@ from irg_tracker.execution import Measurement, Outcome, Status
 from irg_tracker.mission.executive import State
 from irg_tracker.mission.forecast import Forecast
 from irg_tracker.mission.settings import MissionSettings
+from irg_tracker.mission.surroundings import Expected
 from irg_tracker.mission.whereabouts import BasePose
 from irg_tracker.nodes.diagnostics import Diagnostics, Health
-from irg_tracker.nodes.live_targets import LiveTargets, forecasts_from_message, stamped_now
+from irg_tracker.nodes.live_targets import (
+    LiveTargets,
+    forecasts_from_message,
+    obstacles_from_message,
+    stamped_now,
+)
 from irg_tracker.nodes.messages import outcome_messages
 from irg_tracker.nodes.mission_base import BaseListener
 from irg_tracker.nodes.mission_run import MissionRun, Peers
@@ -46,6 +52,8 @@ class _Job:
     run: MissionRun
     own: dict[str, Forecast]
     """The goal's own targets."""
+    obstacles: dict[str, Expected]
+    """And its own obstacles."""
     restamp: bool
     """Whether their times are to count from the moment that the planner is up."""
     accepted: float = field(default_factory=time.monotonic)
@@ -95,12 +103,15 @@ class MissionNode(IrgNode):
         self._frames.move_tracks(request.targets, pose)
         restamp = nanoseconds(request.targets.header.stamp) == 0
         own = self._read_targets(stamped_now(request.targets, self.now_ns()))
+        obstacles = obstacles_from_message(request.targets)
+        if obstacles and self._base is None:
+            raise InputError(f"the {self._agent.type} agent does not support obstacles")
         base = None if self._base is None else self._base.base_for(request)
         floor = None if self._base is None else self._base.map_for(request)
         self._end(Fault("PREEMPTED", "a newer mission took over"))
         run = MissionRun(self, self._peers, self._settings, request, base)
         run.mission.surroundings.floor.use(floor)
-        self._job = _Job(goal, run, own, restamp)
+        self._job = _Job(goal, run, own, obstacles, restamp)
 
     def _check_options(self, request: Any) -> None:
         """Refuse now what the planner would refuse later, when the last mission is gone."""
@@ -177,6 +188,8 @@ class MissionNode(IrgNode):
             job.run.frame = self._base.frame or job.run.frame
             self._base.update(mission.surroundings, job.goal.request)
         targets = job.own | self._live.forecasts() if mission.terms.live else job.own
+        live_obstacles = self._live.obstacles if mission.terms.live else {}
+        mission.surroundings.expect(job.obstacles | live_obstacles)
         for hit in executive.review(targets, now):
             assert self._base is not None
             self._base.announce(hit)
@@ -206,6 +219,7 @@ class MissionNode(IrgNode):
         if job.restamp:
             job.goal.request.targets.header.stamp = stamp_message(self.now_ns())
             job.own = self._read_targets(job.goal.request.targets)
+            job.obstacles = obstacles_from_message(job.goal.request.targets)
         job.run.begin()
         self._live.forget_superseded()
         job.has_begun = True

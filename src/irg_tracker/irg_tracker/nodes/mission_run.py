@@ -169,7 +169,9 @@ class MissionRun:
         if request.return_by is not None:
             options.return_by = conversions.stamp_after(epoch, request.return_by)
         goal = PlanTour.Goal(
-            targets=conversions.tracks_message(request.targets, epoch, self.frame, request.margins),
+            targets=conversions.tracks_message(
+                request.targets, epoch, self.frame, request.margins, request.obstacles
+            ),
             agent=agent,
             options=options,
             start_stamp=conversions.stamp_message(epoch),

@@ -36,12 +36,16 @@ def until_end(records: Iterator[Record], run: RecordedRun) -> Iterator[Record]:
 
 
 def live_ids(bag: Bag, run: RecordedRun) -> set[str]:
-    """The run's targets that came by topic, and not in its goal."""
+    """The run's targets and obstacles that came by topic, and not in its goal."""
     heard: set[str] = set()
     for _, _, message in until_end(bag.read(live_topics(bag, run)), run):
         entries = message.tracks if hasattr(message, "tracks") else message.observations
-        heard.update(entry.id for entry in entries)
-    return heard & {target.id for target in run.scenario.targets}
+        heard.update(entry.id for entry in (*entries, *getattr(message, "obstacles", ())))
+    # An obstacle that went and came back has its id with a prime.
+    obstacles = {
+        each.id for each in run.scenario.obstacles if {each.id, each.id.rstrip("'")} & heard
+    }
+    return obstacles | heard & {target.id for target in run.scenario.targets}
 
 
 def _longest_pause(run: RecordedRun) -> float:

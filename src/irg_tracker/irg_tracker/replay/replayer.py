@@ -39,6 +39,7 @@ class Replayer(IrgNode):
             self._run = run = chosen_run(bag, settings.run)
             live = live_ids(bag, run)
         self._from_goal = [target for target in run.scenario.targets if target.id not in live]
+        self._goals_obstacles = [each for each in run.scenario.obstacles if each.id not in live]
         self._records = until_end(bag.read(live_topics(bag, run)), run)
         self._next = next(self._records, None)
         self._shift = 0
@@ -69,9 +70,12 @@ class Replayer(IrgNode):
                 )
         if tracks is not None:
             ahead = (self._run.episode.epoch + self._shift - nanoseconds(tracks.header.stamp)) / 1e9
-            tracks.tracks += tracks_message(
-                [each.shifted(ahead) for each in self._from_goal]
-            ).tracks
+            own = tracks_message(
+                [each.shifted(ahead) for each in self._from_goal],
+                obstacles=[each.shifted(ahead) for each in self._goals_obstacles],
+            )
+            tracks.tracks += own.tracks
+            tracks.obstacles += own.obstacles
             self._tracks.publish(tracks)
 
     def _moved(self, message: Any, due: int) -> Any:

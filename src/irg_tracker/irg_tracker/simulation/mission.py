@@ -48,8 +48,9 @@ class SimulatedMission(SimulatedStack):
 
     `planner_shrink` replaces the planner's alone. `search` holds further arguments for `solve`, and
     a goal's `live`, `linger`, `allow_skips`, `objective`, `end` and `max_speed`. `floor` is the
-    mission's map, and has the true walls unless `walls` or `world.map` gives others. Solid targets
-    are in the simulated world once they are put in `world.bodies`.
+    mission's map, and has the true walls unless `walls` or `world.map` gives others. Bodies
+    are in the simulated world once they are put in `world.bodies`, and the mission knows of the
+    obstacles that `mission.surroundings.expect` is given.
     """
 
     def __init__(

@@ -10,7 +10,7 @@ from irg_planner.evaluation.followed import tour_as_followed
 from irg_planner.evaluation.judge import Verdict, judge, within_run
 from irg_planner.evaluation.summary import run_figures
 from irg_planner.io.ros_messages import StampedTour
-from irg_planner.model import Scenario, Target, Tour
+from irg_planner.model import Obstacle, Scenario, Target, Tour
 from irg_planner.model.agent_kinds import traits_of
 from irg_planner.model.validation import Floats
 
@@ -50,13 +50,18 @@ def scored_run(
     samples: Floats,
     ended: int,
     later: Sequence[StampedTour] = (),
+    obstacles: Sequence[Obstacle] = (),
 ) -> ScoredRun:
-    """The targets' times count from `epoch`. Each sample is a time and then a configuration.
+    """The targets' and the obstacles' times count from `epoch`.
 
-    `later` are the tours that took over from the first.
+    Each sample is a time and then a configuration. `later` are the tours that took over.
     """
     offset, duration = (epoch - first.epoch) / 1e9, (ended - first.epoch) / 1e9
-    scenario = dataclasses.replace(first.scenario, targets=[t.shifted(offset) for t in targets])
+    scenario = dataclasses.replace(
+        first.scenario,
+        targets=[t.shifted(offset) for t in targets],
+        obstacles=[o.shifted(offset) for o in obstacles],
+    )
     executed = within_run(samples[:, 0] - first.start_time, samples[:, 1:], duration)
     verdict = judge(scenario, *executed, tour_as_followed([first, *later]))
     return ScoredRun(scenario, first.tour, executed, verdict)

@@ -220,6 +220,7 @@ class SimulatedStack(ABC):
                 request.objective,
                 request.end,
                 request.map,
+                request.obstacles,
             )
             planned = shrunk(scenario, self.planner_shrink, request.margins, may_leave_bodies=True)
             tour = solve(planned, warm_start=warm_start, **search)

@@ -1,4 +1,4 @@
-"""What surrounds the simulated base: walls, boxes, walkers, other robots and solid targets.
+"""What surrounds the simulated base: walls, boxes, walkers, other robots and bodies.
 
 Points are complex numbers.
 """
@@ -12,7 +12,8 @@ import numpy as np
 
 from irg_planner.io import read_map
 from irg_planner.io.messages import naming
-from irg_planner.model import FloorMap, InputError, Target
+from irg_planner.model import FloorMap, InputError
+from irg_planner.model.obstacle import Body
 from irg_planner.model.validation import Floats
 from irg_planner.ros.settings import setting
 from irg_tracker.simulation.lidar import LidarSettings, SimulatedLidar, edges_of
@@ -55,10 +56,10 @@ class Touch(NamedTuple):
 
 
 class World:
-    """`bodies` are targets with `keep_clear`, in the base's time. They never give way."""
+    """`bodies` are obstacles and solid targets, in the base's time. They never give way."""
 
     def __init__(self, settings: WorldSettings, floor: FloorMap | None = None, seed: int = 0):
-        self.bodies: Sequence[Target] = ()
+        self.bodies: Sequence[Body] = ()
         self.touches: list[Touch] = []
         self.walks_until = math.inf
         """From then on, walkers and other robots stand where they are."""

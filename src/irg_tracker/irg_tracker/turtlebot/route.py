@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from irg_planner.agents.point.bends import BEND_SHARE
 from irg_planner.io.ros_messages import StampedTour, bounds_from_message
-from irg_planner.model import Target, Visit
+from irg_planner.model import InputError, Target, Visit
+from irg_planner.model.obstacle import describe_body
 from irg_planner.ros.faults import Fault
 from irg_tracker.turtlebot.controller import Waypoint, turn_time
 from irg_tracker.turtlebot.escort import Escort
@@ -29,6 +30,12 @@ def waypoints_of(
 
     A leg's bends have no target. Nor has the departure that follows a visit with a dwell.
     """
+    for body in stamped.scenario.bodies:
+        if not body.track.is_static and body.track.span[1] > 0:
+            raise InputError(
+                f"{describe_body(body)} moves, and to keep clear of it needs a robot that is on "
+                "time all along its legs: launch it with config:=turtlebot4_smooth"
+            )
     speed = settings.speed_for(stamped.scenario.agent)
     settings = replace(settings, agent=replace(settings.agent, max_speed=speed))
     epoch, stops = stamped.start_time, _stops_of(stamped, settings)

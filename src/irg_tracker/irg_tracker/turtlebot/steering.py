@@ -8,6 +8,7 @@ from typing import ClassVar, Protocol, TypeVar
 import numpy as np
 
 from irg_planner.io.ros_messages import StampedTour
+from irg_planner.model.obstacle import is_lidar_find
 from irg_tracker.turtlebot.controller import Waypoint
 from irg_tracker.turtlebot.kinematics import Pose, Velocity
 from irg_tracker.turtlebot.prediction import TimedPose
@@ -44,7 +45,8 @@ class Steering(ABC):
         """The speed that the lidar allows, and how it would have the path moved."""
         self.epoch = stamped.start_time
         self.targets = {target.id: target for target in stamped.scenario.targets}
-        self.bodies = [target for target in stamped.scenario.targets if target.keep_clear]
+        self.bodies = [body for body in stamped.scenario.bodies if not is_lidar_find(body)]
+        """Those that the lidar is to expect. It goes on watching what it has found itself."""
         self._settings = settings
 
     @staticmethod

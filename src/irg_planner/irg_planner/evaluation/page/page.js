@@ -101,6 +101,7 @@ function drawMap() {
   }
   add(svg, "path", { class: "bounds", d: outline(run.bounds.map(onScreen)) });
   add(svg, "path", { class: "track", d: run.targets.map((t) => outline(t.points.map(onScreen))).join("") });
+  add(svg, "path", { class: "track obstacle", d: run.obstacles.map((o) => outline(o.points.map(onScreen))).join("") });
   // The closing "h0" gives a dwell that stays put a dot.
   add(svg, "path", { class: "dwell", d: run.dwells.map((points) => `${outline(points.map(onScreen))}h0`).join("") });
   layers = { pixels: {} };
@@ -127,7 +128,7 @@ function drawMoment() {
   const layer = emptied(layers.moving);
   byId("map").classList.toggle("overview", now === null);
   const isShown = (t) => now === null || t.windows.some(([a, b]) => a <= now && now <= (b ?? Infinity) + t.dwell);
-  for (const target of run.targets.filter((t) => t.body)) {
+  for (const target of bodies()) {
     const [[cx, cy], [from, to]] = [placeAt(target, now ?? target.settled), target.body.span];
     if (now !== null && (now < from || now > (to ?? Infinity))) continue;
     add(layer, "circle", { class: "body", cx, cy, r: target.body.radius * camera.zoom });
@@ -145,6 +146,7 @@ function drawMoment() {
   else if (run.agent === "arm") add(layer, "path", { class: "bones idle", d: outline(run.paths.planned.bones[0].map(onScreen)) });
 }
 
+const bodies = () => [...run.targets.filter((t) => t.body), ...run.obstacles];
 const isSettled = (target) => now === null || target.settled + target.dwell <= now + 1e-6;
 const placeAt = (target, time) => onScreen(valueAt(target.times, target.points, time));
 const prized = (target, text) => (run.priced ? `${text} (${target.prize})` : text);
@@ -296,7 +298,7 @@ function showRun(index) {
     add(legend, "span", { class: name }, name);
   }
   if (run.floor) add(legend, "span", { class: "walls" }, "walls");
-  if (run.targets.some((t) => t.body)) add(legend, "span", { class: "body" }, "keep_clear");
+  if (bodies().length) add(legend, "span", { class: "body" }, "keep_clear");
   if (run.targets.some((t) => t.claim)) add(legend, "span", { class: "disputed" }, "the robot said otherwise");
   if (run.priced) add(legend, "small", {}, "prizes in brackets");
   const speeds = [0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000];

@@ -11,7 +11,7 @@ from irg_planner.evaluation.scene import check_drawable
 from irg_planner.io.bag import Bag, Record
 from irg_planner.io.messages import naming
 from irg_planner.io.ros_messages import StampedTour, tour_from_message
-from irg_planner.model import InputError, Scenario, Target
+from irg_planner.model import InputError, Scenario
 from irg_planner.model.validation import non_negative
 
 _TOUR, _REPORT = "irg_msgs/msg/Tour", "irg_msgs/msg/Report"
@@ -70,7 +70,7 @@ def _runs_of(bag: Bag, tour_topic: str, pose_topic: str | None) -> list[Recorded
     _read_targets(bag, prefix, episodes, truths)
     runs = []
     for episode, truth in zip(episodes, truths, strict=True):
-        scenario = _scenario_of(episode, truth.targets())
+        scenario = _scenario_of(episode, truth)
         refused = [f"ignored {truth.refused} malformed track messages"] if truth.refused else []
         offset = clock_offset(episode.epoch - tour_offset)
         runs.append(
@@ -79,12 +79,14 @@ def _runs_of(bag: Bag, tour_topic: str, pose_topic: str | None) -> list[Recorded
     return runs
 
 
-def _scenario_of(episode: Episode, targets: list[Target]) -> Scenario:
+def _scenario_of(episode: Episode, truth: TargetTruth) -> Scenario:
     """The first tour's, but a mission that only went somewhere to wait need not end there."""
-    first = episode.tours[0].scenario
+    first, targets = episode.tours[0].scenario, truth.targets()
     is_waiting = not first.targets and bool(targets)
     end, deadline = (None, None) if is_waiting else (first.end, first.return_by)
-    return dataclasses.replace(first, targets=targets, end=end, return_by=deadline)
+    return dataclasses.replace(
+        first, targets=targets, obstacles=truth.obstacles(targets), end=end, return_by=deadline
+    )
 
 
 def _read_episodes(bag: Bag, tour_topic: str, prefix: str) -> tuple[list[Episode], int]:

@@ -9,10 +9,16 @@ import numpy as np
 from irg_planner.evaluation.runs.episodes import Episode
 from irg_planner.evaluation.runs.standing import StandingTrack, open_only
 from irg_planner.io.bag import Record
+from irg_planner.io.obstacle_history import ObstacleHistory
 from irg_planner.io.pose_series import Series, sighted_pose
-from irg_planner.io.ros_messages import nanoseconds, seconds_since, targets_from_message
+from irg_planner.io.ros_messages import (
+    nanoseconds,
+    obstacles_from_message,
+    seconds_since,
+    targets_from_message,
+)
 from irg_planner.io.track_history import TrackHistory
-from irg_planner.model import InputError, Target, Track
+from irg_planner.model import InputError, Obstacle, Target, Track
 from irg_planner.model.agent_kinds import traits_of
 
 TRUE_TRACKS, LIVE_TRACKS, SIGHTINGS = "ground_truth_tracks", "target_tracks", "target_observations"
@@ -25,6 +31,7 @@ TOPIC_TYPES = {
     NAMED_SIGHTINGS: "irg_msgs/msg/TargetObservationArray",
 }
 AFTERMATH = 30 * 10**9  # nanoseconds of sightings past a run's end, for a replay that takes longer
+_TOURS = "active_tour"
 _LONGEST_GAP = 1.1  # seconds between two sightings that a straight line still joins
 
 
@@ -47,6 +54,7 @@ class TargetTruth:
         self._epoch, self._clock_offset = episode.epoch, clock_offset
         self._is_spatial = traits_of(episode.tours[0].scenario.agent).is_spatial
         self._true = TrackHistory()
+        self._obstacles = {topic: ObstacleHistory() for topic in (TRUE_TRACKS, LIVE_TRACKS, _TOURS)}
         self._planned: dict[str, StandingTrack] = {}
         self._live: dict[str, StandingTrack] = {}
         self._first_planned: dict[str, tuple[float, Target]] = {}
@@ -60,6 +68,8 @@ class TargetTruth:
             for target in (target.shifted(later) for target in tour.scenario.targets):
                 self._first_planned.setdefault(target.id, (later, target))
                 self._stand(self._planned, target, later)
+            obstacles = (obstacle.shifted(later) for obstacle in tour.scenario.obstacles)
+            self._obstacles[_TOURS].add(obstacles, later)
             self._until = max([self._until, *(later + stop.time for stop in tour.tour.stops)])
         self._ids = set(self._planned)
         if episode.ending is not None:
@@ -81,10 +91,13 @@ class TargetTruth:
             self._add_sightings(message, arrival)
             return
         try:
-            targets = targets_from_message(message, self._epoch - arrival + stamp, self._is_spatial)
+            epoch = self._epoch - arrival + stamp
+            targets = targets_from_message(message, epoch, self._is_spatial)
+            obstacles = obstacles_from_message(message, epoch)
         except InputError:
             self.refused += 1
             return
+        self._obstacles[topic.rpartition("/")[2]].add(obstacles, (heard - self._epoch) / 1e9)
         if topic.endswith(TRUE_TRACKS):
             self._true.add(targets)
         else:
@@ -119,6 +132,14 @@ class TargetTruth:
             except InputError:
                 self.refused += 1
         return list(found.values())
+
+    def obstacles(self, targets: Collection[Target]) -> list[Obstacle]:
+        """Each from the best source that has it. A target that was done stays a target."""
+        found: list[Obstacle] = []
+        for history in self._obstacles.values():
+            taken = {each.id for each in targets} | {each.id for each in found}
+            found += history.obstacles(taken, self._until + AFTERMATH / 1e9)
+        return found
 
     def _as_sighted(self, name: str, radius: float) -> Target:
         series, last = self._sightings[name], self._last_seen[name]

@@ -15,9 +15,12 @@ from irg_planner.io.importing.bag_topics import FIX, TOUR, TRACKS, choose_topics
 from irg_planner.io.importing.request import Request, stated_fields
 from irg_planner.io.importing.times import describe_time, parse_time
 from irg_planner.io.messages import PathLike, brief, naming
-from irg_planner.io.ros_messages import nanoseconds, targets_from_message
+from irg_planner.io.obstacle_history import ObstacleHistory
+from irg_planner.io.ros_messages import nanoseconds, obstacles_from_message, targets_from_message
 from irg_planner.io.track_history import TrackHistory
 from irg_planner.model import InputError, Target
+
+_STANDS_ON = 86_400.0  # seconds after the bag's end, for an obstacle that was still standing then
 
 
 def read_bag_targets(path: PathLike, request: Request) -> list[Target]:
@@ -51,6 +54,7 @@ def _from_arrays(bag: Bag, topics: Sequence[str], request: Request) -> list[Targ
     zero = None if request.time_zero is None else parse_time(request.time_zero)
     history, frames, clock = TrackHistory(), {request.fixed_frame or ""}, None
     arrivals: dict[str, list[tuple[int, int]]] = {}
+    obstacles, latest = {topic: ObstacleHistory() for topic in topics}, 0.0
     for topic, logged, message in bag.read(topics):
         array = getattr(message, "targets", message)
         stamp = nanoseconds(array.header.stamp)
@@ -63,9 +67,15 @@ def _from_arrays(bag: Bag, topics: Sequence[str], request: Request) -> list[Targ
         frames.add(array.header.frame_id.lstrip("/"))
         with naming(topic):
             history.add(targets_from_message(array, zero - arrival + stamp, request.spatial))
+            latest = (arrival - zero) / 1e9
+            obstacles[topic].add(obstacles_from_message(array, zero - arrival + stamp), latest)
     if len(frames - {""}) > 1:
         raise InputError(f"whole tracks must share one frame, not {brief(sorted(frames - {''}))}")
     for topic, times in arrivals.items():
         stamps, log_times = np.array(times).T
         check_for_restart(topic, stamps, log_times, request)
-    return [request.target(t.id, t.track, **stated_fields(t)) for t in history.targets()]
+    targets = history.targets()
+    for each in obstacles.values():
+        taken = {t.id for t in targets} | {o.id for o in request.obstacles}
+        request.obstacles += each.obstacles(taken, latest + _STANDS_ON)
+    return [request.target(t.id, t.track, **stated_fields(t)) for t in targets]

@@ -20,6 +20,15 @@ _GRID, _TOUR = "nav_msgs/msg/OccupancyGrid", "irg_msgs/msg/Tour"
 
 def requested_map(path: PathLike, request: Request) -> FloorMap | None:
     """A map from the bag also makes its frame the scenario's."""
+    floor = _read_map(path, request)
+    if not request.allow_unknown:
+        return floor
+    if floor is None:
+        raise InputError("--allow-unknown needs --map or --map-topic")
+    return dataclasses.replace(floor, allow_unknown=True)
+
+
+def _read_map(path: PathLike, request: Request) -> FloorMap | None:
     if request.clearance is not None:
         non_negative("--clearance", request.clearance)
     if request.map is not None and request.map_topic is not None:
@@ -86,4 +95,5 @@ def _has_free(floor: FloorMap, points: Floats) -> bool:
     cells = (points[:, :2] - floor.origin) / floor.resolution
     is_inside = ((cells >= 0) & (cells < floor.blocked.shape[::-1])).all(axis=1)
     columns, rows = cells[is_inside].astype(np.intp).T
-    return not floor.blocked[rows, columns].all()
+    is_beyond = floor.allow_unknown and not is_inside.all()
+    return is_beyond or not floor.blocked[rows, columns].all()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from irg_planner.io.messages import naming
-from irg_planner.model import InputError, Target, Track
+from irg_planner.model import InputError, Obstacle, Target, Track
 from irg_planner.model.validation import Floats
 from irg_planner.model.windows import Interval
 
@@ -51,6 +51,9 @@ class Request:
     map: str | None = None
     map_topic: str | None = None
     clearance: float | None = None
+    allow_unknown: bool = False
+    obstacles: list[Obstacle] = field(default_factory=list)
+    """Those that came with a bag's tracks."""
 
     def doubt(self, message: str) -> None:
         """Stop, since the result may be wrong. `message` names the option that settles it."""

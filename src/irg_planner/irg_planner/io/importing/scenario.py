@@ -49,6 +49,9 @@ def import_scenario(path: PathLike, agent: Agent, request: Request, **options: A
         if options.get("end") is not None:
             options["end"] = _in_metres("--end", tuple(options["end"]), request)
         agent = dataclasses.replace(agent, start=_in_metres("--start", agent.start, request))
+        if request.obstacles:
+            options.setdefault("obstacles", request.obstacles)
+            request.notes.append(f"{len(request.obstacles):,} obstacles came with the tracks")
         scenario = Scenario(agent, in_natural_order(targets), **options)  # type: ignore[arg-type]
     request.notes += misfit_notes(scenario)
     return scenario

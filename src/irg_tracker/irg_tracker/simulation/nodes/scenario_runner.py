@@ -128,7 +128,8 @@ class ScenarioRunner(IrgNode):
     def _send(self) -> None:
         lead = self._mission.time_limit + self._mission.start_delay + _SPARE
         self._epoch = self.now_ns() + round(lead * 1e9)
-        tracks = tracks_message(self._scenario.targets, self._epoch, self._mission.frame_id)
+        targets, obstacles = self._scenario.targets, self._scenario.obstacles
+        tracks = tracks_message(targets, self._epoch, self._mission.frame_id, obstacles=obstacles)
         self._tracks.publish(tracks)
         goal = RunMission.Goal(targets=tracks, options=options_message(self._scenario, self._epoch))
         if self._settings.live:
@@ -174,7 +175,8 @@ class ScenarioRunner(IrgNode):
             _say(f"intercepted 0/{len(self._scenario.targets)}")
             return 1
         first, *later = self._tours
-        run = scored_run(self._scenario.targets, self._epoch, first, samples, self._ended, later)
+        targets, obstacles = self._scenario.targets, self._scenario.obstacles
+        run = scored_run(targets, self._epoch, first, samples, self._ended, later, obstacles)
         _say("\n".join(run.summary()))
         if self._contacts is not None:
             _say(f"contacts: {self._contacts}")

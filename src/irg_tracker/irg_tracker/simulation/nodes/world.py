@@ -7,7 +7,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import UInt32
 
-from irg_planner.io.ros_messages import targets_from_message
+from irg_planner.io.ros_messages import obstacles_from_message, targets_from_message
 from irg_planner.model import InputError
 from irg_planner.ros.conversions import header_message
 from irg_planner.ros.node import LATCHED, IrgNode
@@ -22,7 +22,7 @@ except ImportError:
 
 
 class WorldTopics:
-    """Takes the solid targets from `ground_truth_tracks`, and publishes what the robot senses."""
+    """Takes the bodies from `ground_truth_tracks`, and publishes what the robot senses."""
 
     def __init__(self, node: IrgNode, base: SimulatedBase, world: World) -> None:
         self._node, self._base, self._world = node, base, world
@@ -37,10 +37,11 @@ class WorldTopics:
     def _on_tracks(self, message: TargetTrackArray) -> None:
         try:
             targets = targets_from_message(message, self._origin, spatial=False)
+            obstacles = obstacles_from_message(message, self._origin)
         except InputError as error:
             self._node.get_logger().warning(f"ignored on ground_truth_tracks: {error}")
         else:
-            self._world.bodies = [target for target in targets if target.keep_clear]
+            self._world.bodies = [*(each for each in targets if each.keep_clear), *obstacles]
 
     def publish(self, stamp: int) -> None:
         """Call this after each step of the base."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from irg_planner.model import Target
+from irg_planner.model.obstacle import Body
 from irg_tracker.turtlebot.lidar.clearway import Clearway, Sights, clearway, speed_among
 from irg_tracker.turtlebot.lidar.intake import ScanIntake
 from irg_tracker.turtlebot.lidar.memory import ObstacleMemory
@@ -140,7 +140,7 @@ class Lookout:
         return seen, is_stranger, moving
 
 
-def _as_movers(body: Target, points: np.ndarray, is_its: np.ndarray, time: float) -> list[Movers]:
+def _as_movers(body: Body, points: np.ndarray, is_its: np.ndarray, time: float) -> list[Movers]:
     """A body may turn, and the robot may be late, so only its speed is relied on."""
     steps = np.diff(body.track.position(time + _AROUND_NOW), axis=0)
     if not (speed := np.linalg.norm(steps, axis=1).max() / _AROUND_NOW[-1]):
@@ -150,7 +150,7 @@ def _as_movers(body: Target, points: np.ndarray, is_its: np.ndarray, time: float
     return [Movers(joined, np.full(len(joined), speed), np.zeros(len(joined)))]
 
 
-def _is_within(points: np.ndarray, target: Target, radius: float, time: float) -> np.ndarray:
-    if target.track.is_static or target.track.span[0] <= time <= target.track.span[1]:
-        return np.abs(points - complex(*target.track.position(time))) <= radius
+def _is_within(points: np.ndarray, body: Body, radius: float, time: float) -> np.ndarray:
+    if body.track.is_static or body.track.span[0] <= time <= body.track.span[1]:
+        return np.abs(points - complex(*body.track.position(time))) <= radius
     return np.zeros(len(points), bool)
