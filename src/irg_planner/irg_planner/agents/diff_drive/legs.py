@@ -11,6 +11,7 @@ from irg_planner.agents.diff_drive.ways import (
     WAY_COLUMNS,
     State,
     braking_distance,
+    cruise_for,
     cruise_range,
     lay_out,
     slack_of,
@@ -74,14 +75,10 @@ def _add_straight(
 ) -> int:
     """It takes `extra` seconds longer than it must, by cruising more slowly."""
     first, last = speeds
-    low, cruise = cruise_range(wheels, length, first, last)
+    cruise = cruise_range(wheels, length, first, last)[1]
     time = straight_time(wheels, length, first, last, cruise) + extra
-    for _ in range(44 if extra > 0 else 0):
-        middle = (low + cruise) / 2
-        if straight_time(wheels, length, first, last, middle) > time:
-            low = middle
-        else:
-            cruise = middle
+    if extra > 0:
+        cruise = cruise_for(wheels, length, first, last, time)
     early, late = (
         abs(cruise - first) / wheels.acceleration,
         abs(cruise - last) / wheels.acceleration,

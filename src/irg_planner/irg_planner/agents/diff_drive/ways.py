@@ -155,6 +155,20 @@ def cruise_range(wheels: Wheels, length: float, first: float, last: float) -> tu
 
 
 @inline
+def cruise_for(wheels: Wheels, length: float, first: float, last: float, time: float) -> float:
+    """The cruising speed at which a straight takes this time: a root of a quadratic."""
+    a, b, c = 0.0, time, length
+    for end in (first, last):
+        is_slower = end > 0 and straight_time(wheels, length, first, last, end) <= time
+        share = (-1 if is_slower else 1) / wheels.acceleration
+        a, b, c = a + share / 2, b + share * end, c + share * end * end / 2
+    root = math.sqrt(max(b * b - 4 * a * c, 0.0))
+    cruise = (b - root) / (2 * a) if b <= 0 and a else 2 * c / (b + root + 1e-300)
+    lowest, highest = cruise_range(wheels, length, first, last)
+    return min(max(cruise, lowest), highest)
+
+
+@inline
 def slack_of(wheels: Wheels, way: Floats, row: int) -> tuple[float, float]:
     """The least time of the straight that leaves a point, and how much longer it can take."""
     length, first, last = way[row, STRAIGHT], way[row, SPEED], way[row + 1, SPEED]

@@ -23,12 +23,14 @@ def construct(search: Search, earlier: Tour | None = None) -> None:
     traits = search.traits
     if earlier is not None:
         search.accept(_adopt(search, earlier))
-    scenario = search.problem.scenario
+    scenario, swept = search.problem.scenario, traits.possible & ~traits.wide
     if scenario.allow_skips and len(search.missing) and search.problem.motion.has_bodies:
         # Among bodies a sweep can outlast a short time limit, and leave no visit at all.
         _chase(search, search.missing)
+        # Few samples beside a body have a way on, so the beam meets more of those, and sooner.
+        swept &= traits.static | [not target.keep_clear for target in scenario.targets]
     if 2 * len(search.missing) > traits.possible.sum():
-        search.accept(_roll(search, np.flatnonzero(traits.possible & ~traits.wide)))
+        search.accept(_roll(search, np.flatnonzero(swept)))
     if len(still := search.missing[(traits.wide & traits.static)[search.missing]]):
         only_insert = Annealing(0, 0.0, 1e-9 * search.mean_leg)
         search.accept(

@@ -73,11 +73,13 @@ def meet(
     head: int,
     time: float,
     latest: float,
+    useful: float,
     stream: Words,
 ) -> bool:
     """Move a sample to about the first time, from `time` on, at which the tail can make it.
 
     It keeps its offset, heading or arm angle. The lateness is brought to 0 by secant steps.
+    It gives up once the visit must be after `useful`, which changes no visit that is not.
     """
     target = target_of(samples, head)
     if is_static(tracks, target):
@@ -91,7 +93,7 @@ def meet(
         closes = min(closes, latest)
         if opens > time:
             time, missed, missed_by = opens, -math.inf, math.inf
-        if time > closes:
+        if time > closes or max(missed, opens) > useful:
             break
         lateness, is_drawn = math.inf, step == 0 and samples[head, TIME] == time
         if is_drawn or draw_near(agent, tracks, samples, head, time, 0.0, stream, samples, head):
@@ -133,10 +135,11 @@ def intercept(
     target: int,
     head: int,
     latest: float,
+    useful: float,
     patience: int,
     stream: Words,
 ) -> bool:
-    """Fill `samples[head]` with an early visit to a target, trying `patience` ways to meet it."""
+    """Fill `samples[head]` with an early visit to a target, trying `patience` ways to `meet` it."""
     closes = min(span(tracks, target)[1], latest)
     opens = next_open(tracks, target, departure_time(tracks, samples, tail))
     if opens > closes or opens == math.inf:
@@ -152,7 +155,7 @@ def intercept(
             continue
         if attempt % 3 < 2 and not steer(agent, tracks, samples, tail, tail, stream, samples, head):
             continue
-        if meet(agent, tracks, samples, tail, head, time, latest, stream):
+        if meet(agent, tracks, samples, tail, head, time, latest, useful, stream):
             return True
         patience, time = patience - 1, opens
         if patience == 0:

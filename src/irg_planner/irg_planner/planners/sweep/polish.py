@@ -188,6 +188,6 @@ def _float(
         if chosen < 0:
             continue
         early = (departure_time(tracks, clouds, chosen) + 3 * ready) / 4 if ready > opens else 0.0
-        if meet(agent, tracks, clouds, chosen, head, early, deadline, stream):
+        if meet(agent, tracks, clouds, chosen, head, early, deadline, math.inf, stream):
             costs[head] = costs[chosen] + leg_cost(agent, clouds, chosen, clouds, head)
             parents[head] = chosen

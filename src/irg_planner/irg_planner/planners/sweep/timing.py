@@ -53,8 +53,9 @@ def _schedule(
         target = target_of(route, head)
         met = not movable[target] and leg_cost(agent, route, kept, route, head) < math.inf
         if not (met or stopped(stop)):
-            met = meet(agent, tracks, route, kept, head, 0.0, deadline, stream) or intercept(
-                agent, tracks, route, kept, target, head, deadline, _PATIENCE, stream
+            met = meet(agent, tracks, route, kept, head, 0.0, deadline, math.inf, stream)
+            met = met or intercept(
+                agent, tracks, route, kept, target, head, deadline, math.inf, _PATIENCE, stream
             )
         if met:
             kept = head
@@ -135,7 +136,7 @@ def _quickest(
         if chased > _MOST_CHASED and (chosen >= 0 or deadline < math.inf):
             break
         latest = min(deadline, best - urgency)
-        if not intercept(agent, tracks, merged, last, target, trial, latest, 1, stream):
+        if not intercept(agent, tracks, merged, last, target, trial, latest, math.inf, 1, stream):
             continue
         if row < len(route) - 1:
             onward = leg_cost(agent, merged, trial, route, row)

@@ -31,7 +31,9 @@ class Beam(Method):
         self._worths[possible] = problem.objective.weights(possible)
         self._efforts = np.zeros(problem.target_count)  # the seconds that each has taken
         self._misses = np.zeros(problem.target_count)
-        self._width, self._failures = float(self.parameters.first_width), 0
+        # Among bodies many tours are dead ends. Given a second, twice the width makes up for them.
+        more = problem.motion.has_bodies * min(search.run.time_limit or 1.0, 1.0)
+        self._width, self._failures = self.parameters.first_width * (1 + more), 0
         self._earliest: Result | None = None  # its own best tour, which no polish has slowed
 
     def share(self) -> float:

@@ -232,8 +232,9 @@ def _expand(
         if not base + table[RANK, slot] < to_beat:
             continue
         _reseed(stream, style, layer, target)
+        useful = leaves + (to_beat - base + table[PENDING, slot]) / (1 - style.thrift)
         if not intercept(
-            agent, tracks, samples, tail, target, TRIAL, table[CLOSES, slot], 1, stream
+            agent, tracks, samples, tail, target, TRIAL, table[CLOSES, slot], useful, 1, stream
         ):
             continue
         free = departure_time(tracks, samples, TRIAL)
@@ -326,10 +327,15 @@ def _append(
         _reseed(stream, style, -layer, target)
         copy_sample(samples, last, samples, BENT)
         early = (samples[last - 1, TIME] + 7 * samples[last, TIME]) / 8
+        useful = samples[new, TIME] + style.thrift * (earlier + leg) / style.pace / (
+            1 - style.thrift
+        )
         if (
             steer(agent, tracks, samples, last - 1, new, stream, samples, BENT)
-            and meet(agent, tracks, samples, last - 1, BENT, early, view.deadline, stream)
-            and intercept(agent, tracks, samples, BENT, target, REDRAWN, view.deadline, 1, stream)
+            and meet(agent, tracks, samples, last - 1, BENT, early, view.deadline, useful, stream)
+            and intercept(
+                agent, tracks, samples, BENT, target, REDRAWN, view.deadline, useful, 1, stream
+            )
         ):
             first = leg_cost(agent, samples, last - 1, samples, BENT)
             second = leg_cost(agent, samples, BENT, samples, REDRAWN)
@@ -360,7 +366,9 @@ def _replay(
     for target in view.waiting[:visits]:
         parent, state, latest = made % 2, 1 - made % 2, view.deadline - tracks.dwells[target]
         _reseed(stream, style, made, target)
-        if intercept(agent, tracks, samples, _last_row(parent), target, TRIAL, latest, 1, stream):
+        if intercept(
+            agent, tracks, samples, _last_row(parent), target, TRIAL, latest, math.inf, 1, stream
+        ):
             made += 1
             legs = _append(agent, tracks, view, style, beam, made, parent, TRIAL, state, stream)
             beam.figures[state, LEG] = legs[1]
