@@ -66,10 +66,9 @@ class RoutedPointMotion(AmongObstacles, PointMotion):
 
     def leg_costs(self, stops: Sequence[Visit], path: Floats, durations: Floats) -> Floats:
         lengths = super().leg_costs(stops, path, durations)
-        times = [[0.0], *([time for time, _, _ in stop.waypoints or ()] for stop in stops)]
-        times += [
-            check_times(target, stops[k]).tolist() for k, target in self.dwells_among(stops).items()
-        ]
-        moments = np.unique(np.concatenate([*times, [stop.time for stop in stops]]))
+        ends, _, owners = self._lines(stops)
+        times = [ends.ravel(), np.minimum(ends[:, 0] + self._turns(owners), ends[:, 1])]
+        times += [check_times(target, stops[k]) for k, target in self.dwells_among(stops).items()]
+        moments = np.unique(np.concatenate(times))
         obstacles.check_obstacles(self.scenario, stops, moments, self.states(stops, moments)[0])
         return lengths

@@ -21,6 +21,7 @@ from irg_planner.planners.sweep.timing import insert_greedily, schedule
 
 _MOST_ADDED = 24  # missing targets that one job tries
 _REORDERINGS = 300
+_QUICK_ATTEMPTS = 2
 
 
 class Detour(Method):
@@ -56,8 +57,11 @@ class Detour(Method):
         hastes = (USUAL, HASTY, PATIENT) if len(job.missing) else (PATIENT, USUAL)
         is_timed = search.problem.objective.by_time and random.random() < 0.7
         haste = HASTY if is_timed else hastes[int(random.integers(len(hastes)))]
+        is_lacking = len(job.missing) > 0 or search.is_incomplete
         scale = random.uniform(0.8, 1.2)
-        explorer = Explorer(search.problem.agent, self._failures, haste, search.stop, scale)
+        # Long searches find ways where there was none. They seldom make a way shorter.
+        attempt = self._failures if is_lacking else self._failures % _QUICK_ATTEMPTS
+        explorer = Explorer(search.problem.agent, attempt, haste, search.stop, scale)
         problem = _with_agent(search, explorer.agent).problem
         proposals = (self._in_new_order, self._chased, self._at_random_times)
         stretch = proposals[turn % len(proposals)](problem, job)
