@@ -36,5 +36,5 @@ float64[] end
 # The walls to keep clear of. By default the node's own map, if it has one.
 FloorMap map
 
-# Plan from a start inside a target's keep_clear too, by driving out of it. Missions always do.
+# Plan from a start inside a body's keep_clear too, by driving out of it. Missions always do.
 bool may_leave_bodies
