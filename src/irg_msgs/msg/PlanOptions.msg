@@ -24,7 +24,7 @@ bool return_to_start
 # With return_to_start or end: the latest time of that arrival. Zero: none.
 builtin_interfaces/Time return_by
 
-# point: [min x, min y, max x, max y], which hold every visit. Empty: the planner node's parameter.
+# A base: [min x, min y, max x, max y], which hold every visit. Empty: the planner node's parameter.
 float64[] bounds
 
 # length, or time for the earliest finish. Empty: length, unless a mission chooses otherwise.

@@ -12,7 +12,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from testbed import Testbed
 from visualization_msgs.msg import MarkerArray
 
-from irg_planner import FloorMap, InputError, PointAgent, Target, Track, check_tour
+from irg_planner import FloorMap, InputError, Obstacle, PointAgent, Target, Track, check_tour
 from irg_planner.io import write_map
 from irg_planner.io.maps import grid_from_message
 from irg_planner.io.ros_messages import tour_from_message
@@ -106,6 +106,39 @@ def test_a_goal_takes_the_nodes_file_or_brings_its_own_map(tmp_path):
         bed.until(lambda: paths and min(p.pose.position.y for p in paths[-1].poses) == lowest)
         bed.until(lambda: markers)
         assert [m.scale.x for m in markers[-1].markers if m.ns == "bodies"] == [0.4]
+
+
+def test_a_goals_obstacles_are_kept_clear_of_and_come_back_in_its_tour():
+    post = Obstacle("post", Track([[2, -1.5]]), 0.6)
+    with Testbed() as bed:
+        start_planner(bed)
+        stamped = planned(bed, map=WALLED, obstacles=[post, Obstacle("b", Track([[2, -2.5]]), 0.6)])
+        assert sides(stamped) == {True}
+        assert [(each.id, each.keep_clear) for each in stamped.scenario.obstacles] == [
+            ("post", 0.6),
+            ("b", 0.6),
+        ]
+        assert "obstacle 'post': id is used" in refusal(bed, obstacles=[post, post])
+
+
+@pytest.mark.parametrize("setting", ["auto", "blocked", "free"])
+def test_unknown_space_is_free_once_the_map_is_seen_to_grow(setting):
+    fresh = grid_message(EMPTY, "map")
+    fresh.data = np.where(np.indices((60, 60))[1] < 30, 0, -1).ravel().tolist()
+    with Testbed() as bed:
+        start_planner(bed, **{"map.topic": "map", "map.unknown": setting})
+        shown = bed.heard(OccupancyGrid, "tour_map", LATCHED)
+        maps = bed.node.create_publisher(OccupancyGrid, "map", LATCHED)
+        maps.publish(fresh)
+        until_shown(bed, shown, 0 if setting == "free" else 1800)
+        if setting != "free":
+            assert "unexplored" in refusal(bed)
+            assert planned(bed, map=msg.FloorMap(allow_unknown=True)).scenario.map.allow_unknown
+        fresh.data[0] = 100
+        maps.publish(fresh)
+        until_shown(bed, shown, 1801 if setting == "blocked" else 1)
+        if setting != "blocked":
+            assert planned(bed).scenario.map.unknown.sum() == 1800
 
 
 def test_a_file_and_a_topic_exclude_each_other():

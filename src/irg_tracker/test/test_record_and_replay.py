@@ -73,11 +73,13 @@ def test_the_bag_of_an_arm_demo_gives_its_verdict_and_replays(tmp_path):
     assert report.verdict.hits == replayed(tmp_path / "arm_bag", tmp_path).verdict.hits == 2
 
 
-def test_a_bag_holds_its_map_for_evaluation_and_replay(tmp_path):
+def test_a_bag_holds_its_map_and_obstacles_for_evaluation_and_replay(tmp_path):
     shutil.copytree(ROOT / "examples/maps", tmp_path / "maps")
     room = scenario_to_dict(read_scenario(ROOT / "examples/rounds.yaml"))
     room["agent"]["start"], room["map"]["file"] = [3.3, 2.6, 1.5], "maps/storeroom.yaml"
     room["targets"] = [{"id": "behind", "radius": 0.51, "track": {"positions": [[4.9, 2.4]]}}]
+    leaving = {"times": [0, 4, 12], "positions": [[4.9, 3.3], [4.9, 3.3], [7.0, 3.5]]}
+    room["obstacles"] = [{"id": "trolley", "keep_clear": 0.45, "track": leaving}]
     (tmp_path / "room.json").write_text(json.dumps(room))
     floor = read_scenario(tmp_path / "room.json").map
     verdict = demo_verdict(tmp_path, "--scenario", tmp_path / "room.json")
@@ -87,6 +89,7 @@ def test_a_bag_holds_its_map_for_evaluation_and_replay(tmp_path):
     for report in (recorded, replayed(tmp_path / "turtlebot_bag", tmp_path)):
         assert (report.verdict.hits, report.scene.scenario.map.digest) == (1, floor.digest)
         assert report.verdict.walls.least > 0.175
+        assert report.verdict.bodies.target == "trolley" and report.verdict.bodies.least > 0.45
 
 
 def test_a_live_mission_is_recorded_evaluated_and_replayed(tmp_path):
