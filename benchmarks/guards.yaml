@@ -345,7 +345,7 @@ annealing ends:
 - time < ready
 - test_obstacles.py finite_energy
 a dwell among bodies:
-- agents/diff_drive/kernels.py
+- agents/diff_drive/legs.py
 - dwell == 0 or is_clear
 - True or is_clear
 - test_obstacles.py not_moved
@@ -399,3 +399,8 @@ misdated turns:
 - _MISDATED = 0.3
 - _MISDATED = 0.0
 - test_distance.py misdated
+stop before a body:
+- mission/executive.py
+- if mission.surroundings.must_stop and
+- if False and
+- test_mission_obstacles.py shuts_it_off

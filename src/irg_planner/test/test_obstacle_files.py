@@ -34,7 +34,9 @@ from irg_planner.ros.shrink import Shrink, shrunk
 
 CART = Obstacle("cart", Track([[2, -2], [2, 0], [3, 2]], [0, 5, 9], "cubic"), 0.5)
 POST = Obstacle("post", Track([[1, 0.7]]), 0.4)
-SCENARIO = Scenario(PointAgent((0, 0), 1), [Target("a", Track([[4, 0]]), 0.5)], obstacles=[CART, POST])
+SCENARIO = Scenario(
+    PointAgent((0, 0), 1), [Target("a", Track([[4, 0]]), 0.5)], obstacles=[CART, POST]
+)
 FLOOR = FloorMap(np.eye(8, dtype=bool), 0.5, (-1, -1), 0.1, unknown=np.eye(8, k=2, dtype=bool))
 
 

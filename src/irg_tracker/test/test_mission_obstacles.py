@@ -23,7 +23,7 @@ def mission(config, targets=(GOAL,), **options):
 
 def tell(run, *obstacles):
     run.world.bodies = obstacles
-    run.mission.surroundings.expect({each.id: Expected(each) for each in obstacles})
+    run.mission.surroundings.expect({each.id: Expected(each, 0.0, True) for each in obstacles})
 
 
 def least_distance(run, body):
@@ -59,6 +59,30 @@ def test_a_target_is_looked_at_again_when_the_obstacle_on_it_goes():
     assert run.run(5.0).mission.ledger.outcomes["goal"].status == Status.SKIPPED
     tell(run)
     assert run.run(80.0).outcomes[0].status == Status.HIT
+
+
+def behind_a_door(**goal):
+    walls = np.zeros((80, 140), bool)
+    walls[:30, 73:75] = walls[50:, 73:75] = True
+    return mission(SMOOTH | BLIND, floor=FloorMap(walls, 0.05, (-1.5, -2), 0.35), live=True, **goal)
+
+
+@pytest.mark.parametrize("since", [-5.0, 1.0, 5.0])
+@pytest.mark.parametrize("end", [None, (4.0, 1.0, 0.0)], ids=["target", "end"])
+def test_it_stops_short_of_a_door_that_is_shut_for_a_while_and_then_goes_on(since, end):
+    run = behind_a_door(end=end).run(since)
+    tell(run, POST)
+    assert least_distance(run.run(run.now() + 7.0), POST) > POST.keep_clear
+    tell(run)
+    assert run.run(90.0).outcomes[0].status == Status.HIT
+
+
+def test_it_does_not_drive_through_what_shuts_it_off_from_its_end():
+    run = behind_a_door(end=(4.0, 1.0, 0.0)).run(2.0)
+    tell(run, POST)
+    with pytest.raises(Fault, match="with the live obstacles") as caught:
+        run.run(60.0)
+    assert caught.value.code == "BLOCKED" and least_distance(run, POST) > POST.keep_clear
 
 
 def test_later_tours_hold_a_finished_cart_and_the_lidars_finds_as_obstacles():

@@ -115,6 +115,7 @@ class _Stage:
         robot: Any = "o" if self._headings is None else _ARROW
         entries = [("robot", robot, _ROBOT), ("target, while its window is open", "o", _OPEN)]
         entries += [("met", _TICK, _MET)] + [("missed", "X", _MISSED)] * bool(self._is_missed.any())
+        entries += [("obstacle", "o", "#b1b7be")] * bool(self._scenario.obstacles)
         handles = [
             Line2D([], [], label=label, marker=marker, color=ink, ls="", ms=10, mew=0.5)
             for label, marker, ink in entries

@@ -14,7 +14,7 @@ from matplotlib.transforms import Bbox
 
 from irg_planner.evaluation.backdrop import backdrop, framed
 from irg_planner.evaluation.body import tool_poses
-from irg_planner.evaluation.scene import Scene, open_track_paths, outline_of
+from irg_planner.evaluation.scene import Scene, closest_pass, open_track_paths, outline_of
 from irg_planner.evaluation.summary import has_prizes
 from irg_planner.model import FloorMap, Scenario
 from irg_planner.model.agent_kinds import traits_of
@@ -102,14 +102,20 @@ def _draw_targets(axes: Axes, scene: Scene, view: list[int]) -> None:
 
 def _draw_obstacles(axes: Axes, scene: Scene) -> None:
     """Each one's way during the tour, and its disc when the agent is nearest to it."""
-    obstacles, (times, rows) = scene.scenario.obstacles, scene.planned
+    obstacles, path = scene.scenario.obstacles, scene.executed or scene.planned
     centres, ways = [], []
-    for track in (obstacle.track for obstacle in obstacles):
-        during = times.clip(*track.span)
-        places = track.position(during)
-        gaps = np.linalg.norm(places - rows[:, :2], axis=1)
-        centres.append(places[np.lexsort((gaps, np.abs(during - times)))[0]])
-        ways.append(outline_of(track, 100, (during[0], during[-1]))[1])
+    for obstacle in obstacles:
+        track, (time, place) = obstacle.track, closest_pass(obstacle.track, path)
+        centres.append(track.position(time))
+        ways.append(outline_of(track, 100, tuple(path.times[[0, -1]].clip(*track.span)))[1])
+        if len(obstacles) <= _MOST_LABELS:
+            text = _drawable(obstacle.id[:_LONGEST_LABEL])
+            if not track.is_static:
+                text += f" at {time:.0f} s"
+                axes.plot(*np.c_[centres[-1], place], "o-", color=_OBSTACLE, ms=2.5, lw=0.5)
+            axes.annotate(
+                text, tuple(centres[-1]), (3, 0), textcoords="offset points", **_LABEL_STYLE
+            )
     axes.add_collection(LineCollection(ways, colors=_OBSTACLE, linewidths=0.9, linestyles=":"))
     radii = np.array([[obstacle.keep_clear] for obstacle in obstacles])
     _draw_discs(axes, np.array(centres), radii[:, 0], _OBSTACLE + "40", "none")

@@ -154,6 +154,14 @@ def outline_of(track: Track, most: int, span: tuple[float, float]) -> tuple[Floa
     return times, track.position(times)
 
 
+def closest_pass(track: Track, path: Path) -> tuple[float, Floats]:
+    """When a path is nearest to a planar track while that lasts, and where the path is then."""
+    during, places = path.times.clip(*track.span), path.configurations[:, :2]
+    gaps = np.linalg.norm(track.position(during) - places, axis=1)
+    row = np.lexsort((gaps, np.abs(during - path.times)))[0]
+    return float(during[row]), places[row]
+
+
 def open_track_paths(target: Target, most: int) -> list[Floats]:
     """The positions that outline each stretch of a track on which a visit can take place."""
     spans = [(opens, closes + target.dwell) for opens, closes in target.open_intervals]

@@ -130,7 +130,10 @@ class Executive:
 
     def _decide(self, now: float) -> None:
         mission, is_following = self.mission, bool(self.mission.schedule)
-        if (direct := mission.pursue(now)) is not None:
+        if mission.surroundings.must_stop and is_following:
+            self._stop(State.STOPPING)
+            mission.interrupted()
+        elif (direct := mission.pursue(now)) is not None:
             self._enter(State.FOLLOWING)
             self._links.follow(direct, is_following)
         elif self.state in (State.LOCATING, State.PLANNING):

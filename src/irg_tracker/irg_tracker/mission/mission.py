@@ -65,7 +65,7 @@ class Mission:
         self._way_home_due = terms.end is not None
         self._failures = self._requests = 0
         self._failing_since = math.inf
-        self._was_troubled = False
+        self._was_troubled = self._was_hindered = False
         self._skipped_for: dict[str, str] = {}
         """The latest plan's reasons."""
 
@@ -192,8 +192,8 @@ class Mission:
 
     @property
     def is_cut_off(self) -> bool:
-        """Whether something that the lidar has found may be all that keeps it from a target."""
-        return self.surroundings.floor.has_findings and bool(self.ledger.wanted(self.ledger.now))
+        """Whether something that can go away may be all that keeps it from a target."""
+        return bool(self.surroundings.passing) and bool(self.ledger.wanted(self.ledger.now))
 
     @property
     def _may_skip(self) -> bool:
@@ -278,6 +278,7 @@ class Mission:
         self._planned_at, self._requests = now, self._requests + 1
         # This plan allows for the trouble, which is then no news by the time of its answer.
         self._was_troubled = self.surroundings.trouble is not None
+        self._was_hindered = bool(self.surroundings.passing)
         plannable = self._plannable(now)
         self.ledger.considered = dict(plannable)
         lateness = math.inf if self.surroundings.is_held(now, 0.0) else self._is_behind * self.delay
@@ -358,7 +359,7 @@ class Mission:
         self.first_tour, self.delay = self.first_tour or stamped, 0.0
         self._way_home_due = self._home is not None
         self.schedule.add(stamped, is_direct)
-        self.surroundings.trouble = None
+        self.surroundings.forget_trouble()
         for visit in self.schedule.due():
             self.ledger.expect(visit.target, visit.time)
 
@@ -424,7 +425,9 @@ class Mission:
         """No plan was found. Raises `fault` if it was to be the first, or that keeps happening."""
         is_first = self.first_tour is None
         named = self.surroundings.blamed(fault) if fault.code in _NO_TOUR else fault
-        if (
+        if fault.code in _NO_TOUR and self._was_hindered and not self.surroundings.passing:
+            self.ledger.considered = {}  # What stood in its way has gone meanwhile.
+        elif (
             is_first
             and self._is_live
             and self.attempt is not Attempt.RESCUE
@@ -433,7 +436,7 @@ class Mission:
             self._plan_again(Attempt.RESCUE)
         elif is_first and fault.code in _NO_TOUR and self.detours.relax():
             self.ledger.considered = {}
-        elif is_first:
+        elif is_first and not (self._is_live and self.surroundings.passing):
             raise self.detours.explained(named)
         elif fault.code in _NO_TOUR and self._may_yet_clear():
             self.ledger.considered = {}

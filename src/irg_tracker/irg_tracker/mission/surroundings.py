@@ -24,6 +24,7 @@ from irg_tracker.mission.terms import Base
 
 _LOOK_PERIOD, _LOOK_AHEAD, _LOOK_STEP = 0.3, 12.0, 0.15  # seconds
 _BODY_LOOK_AHEAD = 5.0  # seconds; a prediction further ahead still wavers
+_LAST_MOMENT = 1.5  # seconds before a body is reached, when no new tour can be waited for
 _HELD_LONG, _LET_GO = 2.0, 1.5  # seconds; a hold outlasts a shorter break, such as a new tour's
 _OUTSIDE = 0.02  # metres
 _APART = 0.15  # metres
@@ -36,6 +37,8 @@ class Expected(NamedTuple):
 
     obstacle: Obstacle
     margin: float = 0.0
+    is_live: bool = False
+    """Whether later news may move it or take it away."""
 
 
 class Surroundings:
@@ -45,6 +48,8 @@ class Surroundings:
         self.floor = Floor(base.clearance if base else 0.0, settings.shrink.localisation_error)
         self.trouble: str | None = None
         """Why the present tour is no longer clear."""
+        self.must_stop = False
+        """Whether that tour is about to drive into a body."""
         self._solid: dict[str, Forecast] = {}
         self._expected: Mapping[str, Expected] = {}
         self._planned_among: Mapping[str, Expected] = {}
@@ -58,6 +63,17 @@ class Surroundings:
         """The solid targets, and the obstacles that the mission has been told of."""
         targets = (forecast.target for forecast in self._solid.values())
         return [*targets, *(each.obstacle for each in self._expected.values())]
+
+    @property
+    def passing(self) -> str:
+        """What may shut a way only for now, if anything."""
+        if self.floor.has_findings:
+            return "what the lidar has found"
+        return "the live obstacles" if any(e.is_live for e in self._expected.values()) else ""
+
+    def forget_trouble(self) -> None:
+        """Another tour has taken over."""
+        self.trouble, self.must_stop = None, False
 
     def expect(self, obstacles: Mapping[str, Expected]) -> None:
         """Replace the obstacles."""
@@ -118,11 +134,12 @@ class Surroundings:
         looks_ahead = self._base is not None and self._base.keeps_moving
         is_held, bodies = self.is_held(now), self.bodies
         if stamped is None or not (is_held or bodies or (looks_ahead and self.floor.may_obstruct)):
-            self.trouble = None
+            self.forget_trouble()
             return
         if abs(now - self._looked) < _LOOK_PERIOD:
             return
-        self._looked, self.trouble = now, None
+        self._looked = now
+        self.forget_trouble()
         times = max(now, stamped.start_time) + np.arange(0, _LOOK_AHEAD, _LOOK_STEP)
         scenario = dataclasses.replace(stamped.scenario, map=None, obstacles=())
         rows = sample_tour(scenario, stamped.tour, times - stamped.start_time - delay)[0]
@@ -133,15 +150,19 @@ class Surroundings:
             self.trouble = "something stands in the way"
         soon = times <= times[0] + _BODY_LOOK_AHEAD
         for body in bodies if self._base is not None else ():
-            if self._touches(body, times[soon], path[soon]):
+            is_touched, is_driven_at = self._touches(body, times[soon], path[soon])
+            if is_touched.any():
                 self.trouble = f"{describe_body(body)} comes too near"
+                self.must_stop |= bool((times[soon][is_driven_at] <= now + _LAST_MOMENT).any())
 
-    def _touches(self, body: Body, times: Floats, path: np.ndarray) -> bool:
-        centres, (first, last) = body.track.position(times), body.track.span
-        distances = np.abs(centres[:, 0] + 1j * centres[:, 1] - path)
+    def _touches(self, body: Body, times: Floats, path: np.ndarray) -> tuple[np.ndarray, ...]:
+        """At which times the path is too near to the body, and at which it also leads nearer."""
+        centres, (first, last) = body.track.position(times)[:, :2] @ [1, 1j], body.track.span
+        distances = np.abs(centres - path)
         least = min(body.keep_clear, distances[0]) - self._settings.replan.threshold
         is_there = body.track.is_static | ((first <= times) & (times <= last))
-        return bool((is_there & (distances < least)).any())
+        is_touched = is_there & (distances < least)
+        return is_touched, is_touched & (distances < np.abs(centres - np.r_[path[0], path[:-1]]))
 
     def explained(self, reason: str, target: Target, now: float) -> str:
         """A plan's reason to skip a target, with what the planner cannot know."""
@@ -157,11 +178,11 @@ class Surroundings:
         return f"{reason}, with what the lidar has found"
 
     def blamed(self, fault: Fault) -> Fault:
-        """Why no tour was found. What holds with the lidar's findings proves nothing for good."""
-        if not self.floor.has_findings:
+        """Why no tour was found. What holds with passing things proves nothing for good."""
+        if not self.passing:
             return fault
         reason = str(fault).removeprefix("no tour exists (proven): ")
-        return Fault("BLOCKED", f"with what the lidar has found, {reason}", fault.targets)
+        return Fault("BLOCKED", f"with {self.passing}, {reason}", fault.targets)
 
     def obstacles_for(
         self, wanted: Collection[str], start: float, end: tuple[float, ...] | None
@@ -179,7 +200,7 @@ class Surroundings:
         home = None if end is None else complex(*end[:2])
         known += map(Expected, self.floor.finds_for_plan(self._settings.shrink.total, home))
         taken, found = set(wanted), []
-        for obstacle, margin in known:
+        for obstacle, margin, _ in known:
             if obstacle.track.is_static or obstacle.track.span[1] > start:
                 while obstacle.id in taken:  # Sources need not agree on their ids.
                     obstacle = dataclasses.replace(obstacle, id=obstacle.id + "'")

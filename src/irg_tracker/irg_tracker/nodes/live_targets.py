@@ -58,7 +58,7 @@ def forecasts_from_message(array: Any, frame: str, spatial: bool) -> dict[str, F
     return forecasts
 
 
-def obstacles_from_message(array: Any) -> dict[str, Expected]:
+def obstacles_from_message(array: Any, is_live: bool = False) -> dict[str, Expected]:
     """Read the obstacles of a TargetTrackArray whose stamp is filled in. Raises `IrgError`."""
     found: dict[str, Expected] = {}
     targets, obstacles = {t.id for t in array.tracks}, ros_messages.obstacles_from_message(array, 0)
@@ -66,7 +66,7 @@ def obstacles_from_message(array: Any) -> dict[str, Expected]:
         if obstacle.id in found or obstacle.id in targets:
             raise InputError(f"obstacle {obstacle.id!r}: id is used more than once")
         margin = non_negative(f"obstacle {obstacle.id!r}: margin", message.margin)
-        found[obstacle.id] = Expected(obstacle, margin)
+        found[obstacle.id] = Expected(obstacle, margin, is_live)
     return found
 
 
@@ -202,7 +202,7 @@ class LiveTargets:
             try:
                 frame = self._settings.frame_id
                 tracks = forecasts_from_message(message, frame, self._spatial)
-                self._tracks, self.obstacles = tracks, obstacles_from_message(message)
+                self._tracks, self.obstacles = tracks, obstacles_from_message(message, True)
                 self._complaints.pop("target_tracks", None)
             except IrgError as error:
                 self._complain("target_tracks", error)

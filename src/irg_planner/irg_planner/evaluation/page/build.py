@@ -16,7 +16,7 @@ from irg_planner.evaluation.approach import interpolate
 from irg_planner.evaluation.backdrop import backdrop, framed
 from irg_planner.evaluation.body import skeleton, tool_poses
 from irg_planner.evaluation.listing import Listing
-from irg_planner.evaluation.scene import Claim, Path, Scene, outline_of, track_path
+from irg_planner.evaluation.scene import Claim, Path, Scene, closest_pass, outline_of, track_path
 from irg_planner.evaluation.summary import cost_unit, has_prizes
 from irg_planner.io import atomic
 from irg_planner.io.messages import PathLike
@@ -64,7 +64,7 @@ def page_data(
         "floor": _floor(scene),
         "paths": {name: _path(scenario, path) for name, path in paths.items() if path is not None},
         "targets": _targets(scene),
-        "obstacles": _obstacles(scenario),
+        "obstacles": _obstacles(scene),
         "traces": [
             {"name": name, "points": points} for name, points in scene.traces.items() if points
         ],
@@ -131,13 +131,20 @@ def _targets(scene: Scene) -> list[dict[str, Any]]:
     return entries
 
 
-def _obstacles(scenario: Scenario) -> list[dict[str, Any]]:
+def _obstacles(scene: Scene) -> list[dict[str, Any]]:
+    scenario, path = scene.scenario, scene.executed or scene.planned
     most, entries = int(np.clip(_TRACK_SAMPLES // (len(scenario.obstacles) or 1), 4, 2000)), []
     for obstacle in scenario.obstacles:
         times, points = outline_of(obstacle.track, most, obstacle.track.span)
         body = {"radius": obstacle.keep_clear, "span": _interval(obstacle.track.span)}
         entries.append(
-            {"body": body, "settled": 0, "times": _short(times), "points": _short(points)}
+            {
+                "id": obstacle.id,
+                "body": body,
+                "settled": closest_pass(obstacle.track, path)[0],
+                "times": _short(times),
+                "points": _short(points),
+            }
         )
     return entries
 

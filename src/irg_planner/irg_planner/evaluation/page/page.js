@@ -132,6 +132,9 @@ function drawMoment() {
     const [[cx, cy], [from, to]] = [placeAt(target, now ?? target.settled), target.body.span];
     if (now !== null && (now < from || now > (to ?? Infinity))) continue;
     add(layer, "circle", { class: "body", cx, cy, r: target.body.radius * camera.zoom });
+    if (target.status || run.obstacles.length > MOST_LABELS) continue;
+    const when = now === null && target.times.length > 1 ? ` at ${Math.round(target.settled)} s` : "";
+    add(layer, "text", { x: cx, y: cy, "text-anchor": "middle" }, target.id + when);
   }
   const shown = run.targets.filter(isShown);
   for (const target of shown) drawTarget(layer, target, shown.length <= MOST_LABELS);

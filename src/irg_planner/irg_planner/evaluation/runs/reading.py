@@ -84,6 +84,9 @@ def _scenario_of(episode: Episode, truth: TargetTruth) -> Scenario:
     first, targets = episode.tours[0].scenario, truth.targets()
     is_waiting = not first.targets and bool(targets)
     end, deadline = (None, None) if is_waiting else (first.end, first.return_by)
+    if first.map is not None and first.map.allow_unknown:  # The last knows the most walls.
+        maps = (tour.scenario.map for tour in reversed(episode.tours))
+        first = dataclasses.replace(first, map=next(filter(None, maps)))
     return dataclasses.replace(
         first, targets=targets, obstacles=truth.obstacles(targets), end=end, return_by=deadline
     )
