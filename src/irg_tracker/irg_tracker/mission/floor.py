@@ -19,6 +19,7 @@ _CLOSE_BY = 0.9  # metres
 _HOLDING = 0.45  # metres from a held robot, within which something may be the cause
 _FEWEST_GONE = 3  # cells
 _PATCH = 0.1  # metres along the side of a square, whose points make one obstacle
+_HALF_CELL = 0.035  # metres from the middle to a corner of a cell of the lidar's memory
 _STANDING_ROOM = 0.6  # of the clearance
 _LEAST_CLEAR = 0.01  # metres
 
@@ -123,7 +124,7 @@ class Floor:
         if self.planned_on is None and self._given is not None:
             self.planned_on = dataclasses.replace(self._given, may_leave_wall=True)
         centres, sizes = _patches(self._drawn)
-        radii = sizes + self._room - growth
+        radii = sizes + _HALF_CELL + self._room - growth
         if end is not None:  # The robot may come in to an end that it has room to stand at.
             gaps = np.abs(centres - end) - _SLACK
             radii = np.minimum(radii, np.maximum(gaps, _STANDING_ROOM * self._room))
