@@ -66,7 +66,11 @@ def _inner_parts(floor: FloorMap, frame: Frame | None, detail: Detail) -> np.nda
 def _simplified(
     floor: FloorMap, frame: Frame | None, detail: Detail, index: int
 ) -> shapely.Polygon:
-    return _inner_parts(floor, frame, detail)[index].simplify(wall_tolerance(floor, detail))
+    # As lines: GEOS drops a ring's first point afterwards, which can double the error there.
+    lines = _inner_parts(floor, frame, detail)[index].boundary
+    simpler = shapely.get_parts(lines.simplify(wall_tolerance(floor, detail)))
+    shell, *holes = (shapely.linearrings(shapely.get_coordinates(line)) for line in simpler)
+    return shapely.Polygon(shell, holes)
 
 
 def outer_slack(floor: FloorMap | None) -> float:
