@@ -223,3 +223,12 @@ def test_a_drive_makes_its_visits_within_the_bounds():
     assert (np.array([v.configuration[:2] for v in planned(scenario)[0].visits]) <= 2).all()
     with pytest.raises(NoTourFound, match="bounds"):
         solve(dataclasses.replace(scenario, targets=[place("far", 3, 0, 0.3)]), **SEARCH)
+
+
+@each_agent
+def test_an_escort_is_not_led_through_a_body(agent):
+    walker = Target("walker", Track([[2, 0], [2, 8]], [0, 40]), 0.2, dwell=15.0)
+    standing = [cart((0, 2, y), (40, 2, y), name=f"at {y}", keep_clear=0.5) for y in (2, 4, 6)]
+    targets = [walker, place("box", -1, 0)]
+    tour, _ = planned(Scenario(agent(0, 0), targets, allow_skips=True, obstacles=standing))
+    assert [visit.target for visit in tour.visits] == ["box"]

@@ -17,7 +17,7 @@ from irg_planner.planners.sweep.reorder import Annealing, reorder
 from irg_planner.planners.sweep.reordering import STRICT
 from irg_planner.planners.sweep.search import Job, Result, Search
 from irg_planner.planners.sweep.stretch import Stretch, measure
-from irg_planner.planners.sweep.timing import insert_greedily, schedule
+from irg_planner.planners.sweep.timing import insert_greedily, readopt, schedule
 
 _MOST_ADDED = 24  # missing targets that one job tries
 _REORDERINGS = 300
@@ -81,7 +81,15 @@ class Detour(Method):
         ordered = reorder(
             alone, stretch, job.missing, penalties, movable, annealing, job.stream, search.stop
         )
+        ordered = self._with_clear_escorts(ordered, job)
         return schedule(problem, ordered, movable, job.stream, search.stop)
+
+    def _with_clear_escorts(self, stretch: Stretch, job: Job) -> Stretch:
+        """Legs check a dwell that stands. One that follows a target is checked only when drawn."""
+        problem, targets, visits = self.search.problem, stretch.targets, stretch.visits
+        may_escort = (problem.tracks.dwells[targets] > 0) & ~self.search.traits.static[targets]
+        clear = readopt(problem, stretch.with_visits(visits[may_escort]), job.stream).targets
+        return stretch.with_visits(visits[~may_escort | np.isin(targets, clear)])
 
     def _chased(self, problem: Problem, job: Job) -> Stretch:
         """The missing targets go wherever there is time to spare. With none, it only retimes."""
