@@ -232,3 +232,15 @@ def test_an_escort_is_not_led_through_a_body(agent):
     targets = [walker, place("box", -1, 0)]
     tour, _ = planned(Scenario(agent(0, 0), targets, allow_skips=True, obstacles=standing))
     assert [visit.target for visit in tour.visits] == ["box"]
+
+
+@each_agent
+@pytest.mark.parametrize("objective", ["length", "time"])
+@pytest.mark.parametrize("moves", [False, True], ids=["static", "moving"])
+def test_a_body_counts_from_the_very_moment_that_it_appears(agent, objective, moves):
+    for opens in (10.1, 17.3, 21.7):
+        track = Track([[3, 0], [3, 0.1]], [opens, 99]) if moves else Track([[3, 0]])
+        targets = [Target("goal", track, 0.2, (opens, 99)), place("box", 1, 1)]
+        lid = cart((opens, 3, 0), (40, 3, 0))
+        tour, _ = planned(Scenario(agent(0, 0), targets, objective=objective, obstacles=[lid]))
+        assert tour.finish > 40

@@ -206,11 +206,11 @@ def _stop_and_go(
 
 
 @inline
-def _may_dwell(bodies: Bodies, head: State, time: float, dwell: float) -> bool:
+def _may_visit(bodies: Bodies, head: State, time: float, dwell: float) -> bool:
     """A search gives a static target's sample other times than it was drawn for."""
     escort = head.speed * dwell
     leaves = (time + dwell, head.x + escort * head.cos, head.y + escort * head.sin)
-    return dwell == 0 or is_clear(bodies, (time, head.x, head.y), leaves, 0.0)
+    return is_clear(bodies, (time, head.x, head.y), leaves, 0.0)
 
 
 @shared
@@ -242,7 +242,7 @@ def plan_leg(
             rows = _fill_profile(wheels, way, count, extra, near, profile)
             if not has_bodies or (
                 _keeps_clear(bodies, tail, profile, rows)
-                and _may_dwell(bodies, head, time, timing.dwell)
+                and _may_visit(bodies, head, time, timing.dwell)
             ):
                 return time, cost, rows
             if extra < 0.1 * least:

@@ -97,7 +97,8 @@ def finish(
     bodies: Bodies, gait: Gait, trip: Trip, heading: tuple[float, float], safe: tuple[float, float]
 ) -> float:
     """When the run can first end, for an agent that is `safe` at its goal from and until a time."""
-    run, limit = trip.run, min(safe[1], last_moment(trip))
+    # A body that appears on the goal is there at that very moment.
+    run, limit = trip.run, min(safe[1] * (1 - 1e-15) - _ROUNDING, last_moment(trip))
     time = max(safe[0] + _turn_time(gait, heading, trip.facing), trip.earliest - run.duration)
     while time <= limit and time < math.inf:
         if run.duration > 0:

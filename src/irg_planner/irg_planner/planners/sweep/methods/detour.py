@@ -5,6 +5,7 @@ detours that a better tour needs become known to every method.
 """
 
 import copy
+import math
 
 import numpy as np
 
@@ -81,15 +82,10 @@ class Detour(Method):
         ordered = reorder(
             alone, stretch, job.missing, penalties, movable, annealing, job.stream, search.stop
         )
-        ordered = self._with_clear_escorts(ordered, job)
+        # Legs do not check an escort, so a visit that a body spoils must lose its time.
+        clear = readopt(search.problem, ordered, job.stream).targets
+        ordered.visits[~np.isin(ordered.targets, clear), TIME] = -math.inf
         return schedule(problem, ordered, movable, job.stream, search.stop)
-
-    def _with_clear_escorts(self, stretch: Stretch, job: Job) -> Stretch:
-        """Legs check a dwell that stands. One that follows a target is checked only when drawn."""
-        problem, targets, visits = self.search.problem, stretch.targets, stretch.visits
-        may_escort = (problem.tracks.dwells[targets] > 0) & ~self.search.traits.static[targets]
-        clear = readopt(problem, stretch.with_visits(visits[may_escort]), job.stream).targets
-        return stretch.with_visits(visits[~may_escort | np.isin(targets, clear)])
 
     def _chased(self, problem: Problem, job: Job) -> Stretch:
         """The missing targets go wherever there is time to spare. With none, it only retimes."""
