@@ -3,6 +3,7 @@
 import dataclasses
 import math
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -23,6 +24,8 @@ from irg_planner import (
     sample_tour,
     solve,
 )
+from irg_planner.agents.obstacles.bodies import RADIUS, pack_bodies
+from irg_planner.agents.obstacles.crossings import Move, first_departure, safe_until
 
 from .busy_rooms import busy_room, earliest_finish, with_deadline
 
@@ -244,3 +247,24 @@ def test_a_body_counts_from_the_very_moment_that_it_appears(agent, objective, mo
         lid = cart((opens, 3, 0), (40, 3, 0))
         tour, _ = planned(Scenario(agent(0, 0), targets, objective=objective, obstacles=[lid]))
         assert tour.finish > 40
+
+
+@each_agent
+def test_a_start_right_at_a_keep_clear_is_left_at_once(agent):
+    beside = cart((0, 1.5, 1), (50, 5, 1), keep_clear=0.5)
+    scenario = Scenario(agent(1, 1), [place("goal", 4, 3)], objective="time", obstacles=[beside])
+    assert planned(scenario)[0].finish < 20
+
+
+def test_a_move_never_arrives_where_it_may_not_stay_a_moment():
+    """Or else a leg to a body's very edge would try every microsecond of a wait."""
+    bodies = pack_bodies([cart((0, 0.5, 1), (50, 0.5, 1), keep_clear=0.5)])
+
+    @numba.njit
+    def is_at_odds(bodies, x, y):
+        move = Move(3.7, 1.4, x - 3.7, y - 1.4, 1.0, 0.0)
+        arrives = first_departure(bodies, move, 0.0, 99.0, False) + 1.0
+        return safe_until(bodies, (arrives, x, y), 99.0, False) <= arrives
+
+    edge = 0.5 + 1j + bodies.pieces[0, RADIUS] * np.exp(1j * np.linspace(-1, 1, 500))
+    assert not any(is_at_odds(bodies, point.real, point.imag) for point in edge)

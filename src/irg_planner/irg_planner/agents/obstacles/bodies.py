@@ -19,6 +19,7 @@ _TOLERANCE = 0.01  # of its radius, by which a body grows so that its track may 
 _MOST_PIECES = 200_000  # beyond which all tracks are straightened more
 _LONGEST_CHORD, _MOST_CURVE_POINTS = 256, 4096  # points of a track
 _INSTANT = 1e-9
+TOUCHING = 1e-6  # metres off each radius, so that a place right at a keep_clear is outside it
 
 
 class Bodies(NamedTuple):
@@ -41,8 +42,9 @@ def pack_bodies(bodies: Sequence[Body]) -> Bodies:
 
 def _pieces(body: Body, share: float) -> Floats:
     track, margin = body.track, body.keep_clear - body.least_clear
+    radius = max(body.keep_clear - TOUCHING, TOUCHING)
     if track.is_static:
-        return np.array([[0.0, math.inf, *track.positions[0], 0.0, 0.0, body.keep_clear, margin]])
+        return np.array([[0.0, math.inf, *track.positions[0], 0.0, 0.0, radius, margin]])
     tolerance, first = share * body.keep_clear, max(track.span[0], 0.0)
     times = np.r_[first, track.times[track.times > first]]
     times = times if len(times) > 1 else np.array([first, first + _INSTANT])
@@ -51,7 +53,7 @@ def _pieces(body: Body, share: float) -> Floats:
     _straighten(times, places, tolerance, strays)
     times, places, strays = (each[strays >= 0] for each in (times, places, strays))
     velocities = np.diff(places, axis=0) / np.diff(times)[:, None]
-    sizes = body.keep_clear + growth + strays[1:], np.full(len(velocities), margin)
+    sizes = radius + growth + strays[1:], np.full(len(velocities), margin)
     return np.column_stack([times[:-1], times[1:], places[:-1], velocities, *sizes])
 
 

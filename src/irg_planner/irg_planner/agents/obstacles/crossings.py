@@ -16,6 +16,7 @@ from irg_planner.agents.obstacles.bodies import (
     RADIUS,
     RIGHT,
     TOP,
+    TOUCHING,
     VX,
     VY,
     Bodies,
@@ -138,7 +139,8 @@ def safe_until(bodies: Bodies, here: Moment, horizon: float, in_margin: bool) ->
         if _is_near(pieces, piece, (x, y, x, y), time):
             early = max(time, pieces[piece, BEGINS])
             dx, dy = _offset(pieces, piece, x, y, early)
-            radius = pieces[piece, RADIUS] - in_margin * pieces[piece, MARGIN]
+            # Less than for a move, or rounding could let one arrive, again and again, too soon.
+            radius = pieces[piece, RADIUS] - in_margin * pieces[piece, MARGIN] - TOUCHING / 10
             lasts = pieces[piece, ENDS] - early
             enters, leaves = _within(dx, dy, -pieces[piece, VX], -pieces[piece, VY], radius, lasts)
             until = min(until, early + enters) if enters <= leaves else until
