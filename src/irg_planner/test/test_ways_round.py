@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from contextlib import suppress
 
 import numba
 import numpy as np
@@ -28,6 +29,7 @@ from irg_planner.agents.obstacles.bodies import RADIUS, pack_bodies
 from irg_planner.agents.obstacles.crossings import Move, first_departure, safe_until
 
 from .busy_rooms import busy_room, earliest_finish, with_deadline
+from .typed_rooms import typed_room
 
 SEARCH = {"iterations": 30, "workers": 2, "time_limit": 30.0}
 AGENTS = {
@@ -140,6 +142,28 @@ def test_no_way_that_a_brute_force_search_finds_is_missed(seed, drives):
     scenario = busy_room(seed, drives)
     if (finish := earliest_finish(scenario)) < math.inf:
         assert planned(with_deadline(scenario, 1.2 * finish), iterations=0)[0].visits
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 2**32))
+def test_tours_keep_clear_where_places_and_times_coincide(seed):
+    with suppress(NoTourFound):
+        planned(typed_room(seed), iterations=10, time_limit=0.5)
+
+
+@pytest.mark.parametrize("seed", [2194, 6744])
+def test_a_way_to_the_end_holds_once_its_time_is_fixed(seed):
+    """In these rooms, a drive that stops at each bend is there sooner than one that rolls."""
+    scenario = dataclasses.replace(typed_room(seed), targets=[])
+    assert planned(scenario)[1][-1] == pytest.approx(scenario.end[:2], abs=1e-3)
+
+
+def test_no_target_is_blamed_for_an_end_that_is_shut_off():
+    agent, door = PointAgent((1.5, 1.5), 0.5), cart((0, 8, 1.5), (99, 8, 1.5))
+    scenario = Scenario(agent, [place("near", 3, 1.5)], allow_skips=True, obstacles=[door])
+    with pytest.raises(NoTourFound, match="no way to the end by return_by") as caught:
+        solve(dataclasses.replace(scenario, map=LANE, end=(12, 1.5), return_by=60), 0.2)
+    assert not caught.value.targets
 
 
 def test_counted_rounds_repeat_exactly():

@@ -38,8 +38,11 @@ def proven_conflict(problem: Problem, suspects: Sequence[int]) -> NoTourFound | 
 
 
 def search_ended(problem: Problem, suspects: Sequence[int], cause: str) -> NoTourFound:
-    names = [problem.scenario.targets[index].id for index in suspects]
+    scenario = problem.scenario
     message = f"no tour found: {cause}, which does not prove that none exists"
-    if names:
+    if problem.ending.closed and (scenario.allow_skips or not scenario.targets):
+        deadline = " by return_by" * (scenario.return_by is not None)
+        return NoTourFound(f"{message}. The search found no way to the end{deadline}")
+    if names := [scenario.targets[index].id for index in suspects]:
         message += f". The search could not fit in: {_listing(list(map(repr, names)), ', ')}"
     return NoTourFound(message, names)

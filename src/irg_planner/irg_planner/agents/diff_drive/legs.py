@@ -248,6 +248,9 @@ def plan_leg(
             if extra < 0.1 * least:
                 break
     if has_bodies and soonest <= timing.latest * (1 + 8e-16) + _ROUNDING and soonest < math.inf:
+        # No sooner than the test above allows, or the leg would fail once its time is fixed.
+        earliest = min(max(soonest, timing.earliest), timing.latest)
+        timing = Timing(leaves, earliest, timing.latest, timing.dwell)
         time, cost, rows = _stop_and_go(agent, tail, head, timing, is_built, profile)
         if cost < math.inf:
             return time, cost, rows
