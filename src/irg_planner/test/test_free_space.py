@@ -1,11 +1,13 @@
 """Plans use no place that is too near a wall, and proofs leave out none that is far enough."""
 
+import dataclasses
+
 import numpy as np
 import shapely
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from irg_planner import FloorMap
+from irg_planner import DiffDriveAgent, FloorMap, Obstacle, PointAgent, Scenario, Target, Track
 from irg_planner.agents.obstacles.free_space import (
     Detail,
     inner_part,
@@ -13,6 +15,9 @@ from irg_planner.agents.obstacles.free_space import (
     outer_slack,
     outline,
 )
+from irg_planner.agents.problem import Problem
+
+from .exact_ways import free_space
 
 SEEDS = st.integers(0, 2**32)
 
@@ -55,3 +60,20 @@ def test_the_space_for_proofs_holds_every_place_that_keeps_the_clearance(seed):
     space = shapely.multipolygons(outer_parts(floor, None))
     shapely.prepare(space)
     assert len(valid) and shapely.dwithin(space, valid, outer_slack(floor)).all()
+
+
+@settings(max_examples=20)
+@given(SEEDS, st.booleans())
+def test_plans_reach_every_place_whose_way_has_five_millimetres_to_spare(seed, drives):
+    random, floor = np.random.default_rng(seed), cluttered_floor(seed, 80)
+    floor = dataclasses.replace(floor, clearance=max(floor.clearance, floor.resolution / 8))
+    spots = floor.origin + random.uniform(0, 80, (2000, 2)) * floor.resolution
+    radii = floor.resolution * random.uniform(1, 6, random.integers(20))
+    posts = [Obstacle(f"post{k}", Track(spots[[k]]), radius) for k, radius in enumerate(radii)]
+    discs = shapely.buffer(shapely.points(spots[: len(radii)]), radii + 0.005, quad_segs=32)
+    space = free_space(floor, 0.005) - shapely.union_all(discs)
+    part = max(shapely.get_parts(space), key=lambda each: each.area)
+    start, *places = spots[shapely.contains_xy(part, *spots.T)][:100]
+    agent = DiffDriveAgent((*start, 0), 1, 1, 2, 0.2) if drives else PointAgent(start, 1, 1)
+    targets = [Target(f"t{k}", Track([place])) for k, place in enumerate(places)]
+    assert not Problem(Scenario(agent, targets, map=floor, obstacles=posts)).impossible

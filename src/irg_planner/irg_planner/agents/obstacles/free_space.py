@@ -47,6 +47,32 @@ def inner_part(
     return _simplified(floor, frame, detail, int(shapely.distance(parts, place).argmin()))
 
 
+def traced_part(
+    floor: FloorMap | None, frame: Frame | None, detail: Detail, place: shapely.Point
+) -> shapely.Geometry:
+    """That part with all its points, which is much quicker to come by."""
+    if floor is None or not len(parts := _inner_parts(floor, frame, detail)):
+        return inner_part(floor, frame, detail, place)
+    return parts[shapely.distance(parts, place).argmin()]
+
+
+def inner_parts_within(
+    floor: FloorMap | None, frame: Frame | None, detail: Detail, space: shapely.Geometry
+) -> shapely.Geometry:
+    """Those parts of the inner space that reach into another space."""
+    if floor is None:
+        assert frame is not None
+        return shapely.box(*frame)
+    parts, tolerance = _inner_parts(floor, frame, detail), wall_tolerance(floor, detail)
+    parts = parts[shapely.intersects(space, parts)]
+    return shapely.union_all([_simpler(part, tolerance) for part in parts])
+
+
+def nearest_part(space: shapely.Geometry, place: shapely.Point) -> shapely.Geometry:
+    parts = shapely.get_parts(space)
+    return shapely.Polygon() if space.is_empty else parts[shapely.distance(parts, place).argmin()]
+
+
 def wall_tolerance(floor: FloorMap, detail: Detail) -> float:
     """The outline of the inner space lies up to twice this far from the true one."""
     return detail.tolerance(max(floor.clearance, floor.resolution / 2))
@@ -66,10 +92,13 @@ def _inner_parts(floor: FloorMap, frame: Frame | None, detail: Detail) -> np.nda
 def _simplified(
     floor: FloorMap, frame: Frame | None, detail: Detail, index: int
 ) -> shapely.Polygon:
+    return _simpler(_inner_parts(floor, frame, detail)[index], wall_tolerance(floor, detail))
+
+
+def _simpler(part: shapely.Polygon, tolerance: float) -> shapely.Polygon:
     # As lines: GEOS drops a ring's first point afterwards, which can double the error there.
-    lines = _inner_parts(floor, frame, detail)[index].boundary
-    simpler = shapely.get_parts(lines.simplify(wall_tolerance(floor, detail)))
-    shell, *holes = (shapely.linearrings(shapely.get_coordinates(line)) for line in simpler)
+    lines = shapely.get_parts(part.boundary.simplify(tolerance))
+    shell, *holes = (shapely.linearrings(shapely.get_coordinates(line)) for line in lines)
     return shapely.Polygon(shell, holes)
 
 

@@ -17,6 +17,7 @@ from irg_planner.agents.obstacles.free_space import (
     Frame,
     corner_count,
     inner_part,
+    nearest_part,
     wall_tolerance,
 )
 from irg_planner.agents.obstacles.roadmap import bucket_size
@@ -36,7 +37,8 @@ Door = tuple[float, float, float, float]  # a place outside the part, and where 
 class Layout(NamedTuple):
     detail: Detail
     part: shapely.Geometry
-    solid: tuple[Body, ...]  # the bodies that are cut out of it
+    solid: tuple[Body, ...] = ()  # the bodies that are cut out of it
+    cut: shapely.Geometry = shapely.Polygon()  # what they take
 
 
 def frame_of(scenario: Scenario) -> Frame | None:
@@ -82,9 +84,11 @@ def usual_detail(
     return detail
 
 
-def finer_detail(layout: Layout) -> Detail:
-    has_room = corner_count(layout.part) * _GROWTH <= MOST_CORNERS
-    return Detail(layout.detail.pieces * (2 if has_room else 1), layout.detail.margin / 8)
+def coarseness(floor: FloorMap | None, layout: Layout) -> float:
+    """How far its outline may be from the true one."""
+    sizes = [_outer_radius(b, _COARSEST_BODY, 0.0) - b.keep_clear for b in layout.solid]
+    walls = 2 * wall_tolerance(floor, layout.detail) if floor else 0.0
+    return layout.detail.margin + max([walls, *sizes])
 
 
 def lay_out(
@@ -101,10 +105,8 @@ def lay_out(
     while True:
         solid = [body for body in standing if _leaves_a_ring(body, pieces, detail.margin)]
         if not solid or part.is_empty:
-            return Layout(detail, part, ())
-        centres = np.array([body.track.positions[0] for body in solid])
-        radii = [_outer_radius(body, pieces, detail.margin) for body in solid]
-        heaps = _heaps(polygons_around(centres, np.array(radii), pieces).tobytes(), 4 * pieces)
+            return Layout(detail, part)
+        heaps = heaps_of(solid, pieces, detail.margin)
         corners = shapely.get_num_coordinates(heaps)
         if corners.sum() <= allowed or pieces == _COARSEST_BODY:
             break
@@ -113,11 +115,17 @@ def lay_out(
     order = np.lexsort((-shapely.area(heaps), shapely.contains(part, heaps)))
     taken = shapely.multipolygons(heaps[order[corners[order].cumsum() <= allowed]])
     if taken is None or taken.is_empty:
-        return Layout(detail, part, ())
+        return Layout(detail, part)
     shapely.prepare(taken)
-    is_solid, parts = shapely.contains_xy(taken, *centres.T), shapely.get_parts(part - taken)
-    part = parts[shapely.distance(parts, start).argmin()] if len(parts) else shapely.Polygon()
-    return Layout(detail, part, tuple(b for b, is_in in zip(solid, is_solid, strict=True) if is_in))
+    solid = [body for body in solid if shapely.contains_xy(taken, *body.track.positions[0])]
+    return Layout(detail, nearest_part(part - taken, start), tuple(solid), taken)
+
+
+def heaps_of(bodies: Sequence[Body], pieces: int, margin: float) -> np.ndarray:
+    """The polygons that hold standing bodies. Those that touch are one."""
+    centres = np.reshape([body.track.positions[0] for body in bodies], (-1, 2))
+    radii = np.array([_outer_radius(body, pieces, margin) for body in bodies])
+    return _heaps(polygons_around(centres, radii, pieces).tobytes(), 4 * pieces)
 
 
 def polygons_around(centres: Floats, radii: Floats, pieces: int) -> Floats:

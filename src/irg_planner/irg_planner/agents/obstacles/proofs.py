@@ -24,6 +24,9 @@ _UNEXPLORED = (
     "unexplored: every way to {} leads through unknown space, which map.allow_unknown would open"
 )
 
+Trail = tuple[shapely.Geometry, float]
+"""A line along which a target's centre goes while it is open, and how far it strays from that."""
+
 
 def impossible(reason: str, *targets: str) -> NoTourFound:
     return NoTourFound(f"no tour exists (proven): {reason}", targets, proven=True)
@@ -58,8 +61,7 @@ def _require_off_the_walls(floor: FloorMap, name: str, place: Floats) -> None:
         )
 
 
-def trail_of(target: Target) -> tuple[shapely.Geometry, float]:
-    """A line along which its centre goes while it is open, and how far it strays from that."""
+def trail_of(target: Target) -> Trail:
     track = target.track
     if track.is_static:
         return shapely.Point(track.positions[0]), 0.0
@@ -81,10 +83,9 @@ class Proofs:
         reach += outer_slack(self._scenario.map)
         if shapely.dwithin(self._among_bodies, shape, reach):
             return None
-        if shapely.dwithin(self._among_walls, shape, reach):
-            return _SHUT.format(what)
-        is_unexplored = shapely.dwithin(self._through_unknown, shape, reach)
-        return (_UNEXPLORED if is_unexplored else _WALLED).format(what)
+        if shapely.dwithin(self._through_unknown, shape, reach):
+            return _UNEXPLORED.format(what)
+        return (_SHUT if shapely.dwithin(self._among_walls, shape, reach) else _WALLED).format(what)
 
     @cached_property
     def _among_walls(self) -> shapely.Geometry:
@@ -96,18 +97,21 @@ class Proofs:
         if floor is None or floor.unknown is None or floor.allow_unknown:
             return shapely.Polygon()
         opened = dataclasses.replace(floor, allow_unknown=True)
-        return self._reachable(dataclasses.replace(self._scenario, map=opened))
+        return self._less_bodies(self._reachable(dataclasses.replace(self._scenario, map=opened)))
 
     @cached_property
     def _among_bodies(self) -> shapely.Geometry:
+        return self._less_bodies(self._among_walls)
+
+    def _less_bodies(self, space: shapely.Geometry) -> shapely.Geometry:
         standing = [body for body in self._scenario.bodies if body.track.is_static]
         standing = [body for body in standing if body.least_clear > 2 * CHECK_TOLERANCE]
         if not standing:
-            return self._among_walls
+            return space
         centres = np.array([body.track.positions[0] for body in standing])
         radii = np.array([body.least_clear for body in standing]) - 2 * CHECK_TOLERANCE
         discs = shapely.union_all(shapely.polygons(polygons_around(centres, radii, _BODY_PIECES)))
-        return self._joined_to_start(shapely.get_parts(self._among_walls - discs))
+        return self._joined_to_start(shapely.get_parts(space - discs))
 
     def _reachable(self, scenario: Scenario) -> shapely.Geometry:
         floor, end = scenario.map, scenario.final_configuration

@@ -13,23 +13,28 @@ from irg_planner.agents.obstacles.bodies import pack_bodies
 from irg_planner.agents.obstacles.cells import wall_pieces
 from irg_planner.agents.obstacles.detours import Obstacles
 from irg_planner.agents.obstacles.exploring import usual_detours
-from irg_planner.agents.obstacles.free_space import CHECK_TOLERANCE, Detail, corner_count
+from irg_planner.agents.obstacles.free_space import CHECK_TOLERANCE, Detail
 from irg_planner.agents.obstacles.layouts import (
     Door,
     Layout,
     door_of,
-    finer_detail,
     frame_of,
     lay_out,
     usual_detail,
 )
-from irg_planner.agents.obstacles.proofs import Proofs, impossible, require_valid_ends, trail_of
+from irg_planner.agents.obstacles.narrows import Wishes, finer_layouts
+from irg_planner.agents.obstacles.proofs import (
+    Proofs,
+    Trail,
+    impossible,
+    require_valid_ends,
+    trail_of,
+)
 from irg_planner.agents.obstacles.roadmap import build_room
-from irg_planner.agents.obstacles.room import MOST_CORNERS, Room, open_floor
+from irg_planner.agents.obstacles.room import Room, open_floor
 from irg_planner.jit.arrays import Floats
 from irg_planner.model import FloorMap, NoTourFound, Scenario
 
-_FINER_TRIES = 3
 _ROUNDING = 1e-6
 _TOO_TIGHT = "too narrow to plan through, which does not prove that no tour exists"
 _TOO_SOLID = "its keep_clear is more than its radius"
@@ -93,33 +98,30 @@ class Surroundings:
             wall_pieces(self._scenario.map.strict)  # Tours are checked against these.
         trails = [trail_of(target) for target in self._scenario.targets]
         fits = []
-        for layout in self._layouts(finest):
+        for layout in self._layouts(finest, trails):
             fits.append(self._fit(layout, trails))
             if not (fits[-1].shut or fits[-1].lost):
                 break
         return min(fits, key=lambda fit: (len(fit.shut), len(fit.lost)))
 
-    def _layouts(self, finest: Detail) -> Iterator[Layout]:
+    def _layouts(self, finest: Detail, trails: list[Trail]) -> Iterator[Layout]:
         """The usual one, and then those that may reach more."""
         scenario, start = self._scenario, shapely.Point(self._rest)
         floor, frame = scenario.map and scenario.map.strict, frame_of(scenario)
+        detail, places = usual_detail(floor, frame, finest, start), [end for _, end in self._ends]
+        shapes = [start, *shapely.points(places), *(trail for trail, _ in trails)]
+        reaches = [math.inf] * (1 + len(places)) + [target.radius for target in scenario.targets]
         standing = [body for body in scenario.bodies if body.track.is_static]
-        layout = lay_out(floor, frame, usual_detail(floor, frame, finest, start), standing, start)
-        yield layout
-        places = [place for _, place in self._ends]
         apart = [
             body
             for body in standing
             if min(math.dist(body.track.positions[0], place) for place in places) > body.keep_clear
         ]
-        for _ in range(_FINER_TRIES):
-            if (detail := finer_detail(layout)) != layout.detail:
-                layout = lay_out(floor, frame, detail, standing, start)
-                if corner_count(layout.part) > MOST_CORNERS:
-                    return
-                yield layout
-        if len(apart) < len(standing):  # No straight way leads out of their margins.
-            yield lay_out(floor, frame, layout.detail, apart, start)
+        # No straight way may lead out of the margins of the others.
+        for bodies in (standing, apart)[: 1 + (len(apart) < len(standing))]:
+            yield (layout := lay_out(floor, frame, detail, bodies, start))
+            wishes = Wishes(np.array(shapes), np.array(reaches) + _ROUNDING)
+            yield from finer_layouts(floor, frame, layout, wishes)
 
     @property
     def _ends(self) -> list[tuple[str, Floats]]:
@@ -127,7 +129,7 @@ class Surroundings:
         places = [("start", start), ("start", tuple(self._rest)), *([("end", end)] if end else [])]
         return [(name, np.array(place[:2])) for name, place in places]
 
-    def _fit(self, layout: Layout, trails: list[tuple[shapely.Geometry, float]]) -> _Fit:
+    def _fit(self, layout: Layout, trails: list[Trail]) -> _Fit:
         fit, targets = _Fit(layout, [], [], []), self._scenario.targets
         shapely.prepare(layout.part)
         for name, place in self._ends:
