@@ -158,9 +158,11 @@ def test_a_way_to_the_end_holds_once_its_time_is_fixed(seed):
     assert planned(scenario)[1][-1] == pytest.approx(scenario.end[:2], abs=1e-3)
 
 
-def test_no_target_is_blamed_for_an_end_that_is_shut_off():
+@pytest.mark.parametrize("prize", [1, 0])
+def test_no_target_is_blamed_for_an_end_that_is_shut_off(prize):
     agent, door = PointAgent((1.5, 1.5), 0.5), cart((0, 8, 1.5), (99, 8, 1.5))
-    scenario = Scenario(agent, [place("near", 3, 1.5)], allow_skips=True, obstacles=[door])
+    near = place("near", 3, 1.5, prize=prize)
+    scenario = Scenario(agent, [near], allow_skips=True, obstacles=[door])
     with pytest.raises(NoTourFound, match="no way to the end by return_by") as caught:
         solve(dataclasses.replace(scenario, map=LANE, end=(12, 1.5), return_by=60), 0.2)
     assert not caught.value.targets
@@ -192,6 +194,35 @@ def through_a_door(agent, width, clearance, cell=0.05):
 @pytest.mark.parametrize(("width", "clearance"), [(0.75, 0.35), (0.75, 0.365), (0.1, 0.0)])
 def test_a_door_that_is_just_wide_enough_is_taken(agent, width, clearance):
     assert planned(through_a_door(agent, width, clearance))[0].visits
+
+
+@each_agent
+@pytest.mark.parametrize("is_inward", [False, True], ids=["out", "in"])
+def test_a_narrow_door_is_taken_in_a_building_too_large_for_a_fine_outline(agent, is_inward):
+    blocked = np.zeros((660, 660), bool)
+    blocked[90:-10:30, 90:-10:30] = blocked[60, :61] = blocked[:61, 60] = True
+    blocked[20:35, 60] = False
+    start, goal = [(1.0, 2.0), (31.0, 31.0)][:: -1 if is_inward else 1]
+    floor = FloorMap(blocked, 0.05, (0, 0), 0.365)
+    scenario = Scenario(agent(*start), [place("goal", *goal)], map=floor)
+    assert planned(scenario, iterations=2)[0].length < 46
+
+
+@each_agent
+@pytest.mark.parametrize("gap", [0.02, 0.005])
+def test_a_narrow_gap_between_standing_bodies_is_taken(agent, gap):
+    angles = 0.3 + np.arange(6) * math.pi / 3
+    ring = [
+        cart((0, math.cos(a), math.sin(a)), name=f"{a}", keep_clear=0.5 - gap / 2) for a in angles
+    ]
+    assert planned(Scenario(agent(0, 0), [place("goal", 3, 0)], obstacles=ring))[0].length < 4
+
+
+@each_agent
+def test_a_cart_that_is_parked_for_good_is_not_waited_for(agent):
+    door = cart((0, 3.5, 2), (3, 5.1, 2), (1e9, 5.1, 2))
+    scenario = Scenario(agent(2, 2), [place("goal", 8, 2)], map=TWO_DOORS, obstacles=[door])
+    assert planned(scenario)[0].finish < 1000
 
 
 @each_agent
@@ -241,6 +272,15 @@ def test_unknown_space_is_unexplored_unless_it_is_allowed(agent, x):
         solve(scenario, **SEARCH)
     opened = dataclasses.replace(floor, allow_unknown=True)
     assert planned(dataclasses.replace(scenario, map=opened))[1][:, 1].max() > 4.29
+
+
+def test_what_a_body_shuts_off_is_not_called_unexplored():
+    unknown = np.zeros_like(LANE.blocked)
+    unknown[10:20, 100:130] = True
+    floor, agent = dataclasses.replace(LANE, unknown=unknown), PointAgent((1.5, 1.5), 0.5)
+    scenario = Scenario(agent, [place("goal", 12, 1.5)], map=floor, obstacles=[cart((0, 8, 1.5))])
+    with pytest.raises(NoTourFound, match="walled off"):
+        solve(scenario, **SEARCH)
 
 
 def test_a_drive_makes_its_visits_within_the_bounds():

@@ -52,6 +52,11 @@ class Motion(ABC):
         """Whether a leg can be blocked at one time and free at another."""
         return False
 
+    @property
+    def last_change(self) -> float:
+        """The time from which no body comes, moves or goes."""
+        return 0.0
+
     def with_known_detours_only(self) -> "Motion":
         """Its blocked legs search for no way of their own: the planner finds those that matter."""
         return self

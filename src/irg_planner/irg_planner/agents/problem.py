@@ -83,9 +83,7 @@ class Problem:
         endless = int(np.isinf(times).sum())
         spare = (endless + 1) * self.motion.longest_leg_time(self.tracks) + 1.0
         known = np.r_[times[np.isfinite(times)], self.tracks.gaps.ravel()]
-        moving = (body.track for body in self.scenario.bodies if not body.track.is_static)
-        known = np.r_[known, [track.span[1] for track in moving]]
-        return float(known.max() + spare + self.tracks.dwells.sum())
+        return float(known.max(initial=self.motion.last_change) + spare + self.tracks.dwells.sum())
 
     def route_cost(self, route: Floats) -> float:
         """The cost of a route and of its last leg, if it has an end. Infinite if infeasible."""

@@ -59,7 +59,8 @@ def run_figures(scenario: Scenario, tour: Tour, verdict: Verdict) -> list[str]:
 
 def _is_timed(scenario: Scenario) -> bool:
     has_dwells = any(target.dwell for target in scenario.targets)
-    return scenario.objective == "time" or scenario.end is not None or has_dwells
+    may_wait = has_dwells or any(not body.track.is_static for body in scenario.bodies)
+    return scenario.objective == "time" or scenario.end is not None or may_wait
 
 
 def _prize(scenario: Scenario, collected: float) -> str:

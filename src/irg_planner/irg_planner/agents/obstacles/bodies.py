@@ -19,6 +19,7 @@ _TOLERANCE = 0.01  # of its radius, by which a body grows so that its track may 
 _MOST_PIECES = 200_000  # beyond which all tracks are straightened more
 _LONGEST_CHORD, _MOST_CURVE_POINTS = 256, 4096  # points of a track
 _INSTANT = 1e-9
+_FOR_GOOD = 1e8  # seconds; a body that stands for longer is not waited for
 TOUCHING = 1e-6  # metres off each radius, so that a place right at a keep_clear is outside it
 
 
@@ -54,7 +55,9 @@ def _pieces(body: Body, share: float) -> Floats:
     times, places, strays = (each[strays >= 0] for each in (times, places, strays))
     velocities = np.diff(places, axis=0) / np.diff(times)[:, None]
     sizes = radius + growth + strays[1:], np.full(len(velocities), margin)
-    return np.column_stack([times[:-1], times[1:], places[:-1], velocities, *sizes])
+    stays = (np.diff(times) > _FOR_GOOD) & ~velocities.any(axis=1)
+    ends = np.where(stays, math.inf, times[1:])
+    return np.column_stack([times[:-1], ends, places[:-1], velocities, *sizes])
 
 
 def chords_of(track: Track, times: Floats, tolerance: float) -> tuple[Floats, float]:

@@ -4,9 +4,12 @@ import copy
 from abc import abstractmethod
 from collections.abc import Callable
 
+import numpy as np
+
 from irg_planner.agents import obstacles
 from irg_planner.agents.interface import KernelAgent
 from irg_planner.agents.motion import Motion
+from irg_planner.agents.obstacles.bodies import BEGINS, ENDS
 from irg_planner.agents.obstacles.exploring import HASTY, USUAL, with_habits
 from irg_planner.agents.tracks import Tracks
 
@@ -36,6 +39,11 @@ class AmongObstacles(Motion):
     @property
     def has_bodies(self) -> bool:
         return len(self.surroundings.obstacles.bodies.pieces) > 0
+
+    @property
+    def last_change(self) -> float:
+        times = self.surroundings.obstacles.bodies.pieces[:, [BEGINS, ENDS]]
+        return float(times.max(initial=0.0, where=np.isfinite(times)))
 
     def kernel_agent(self, hasty: bool = False) -> KernelAgent:
         agent = self._agent_in(self.surroundings)

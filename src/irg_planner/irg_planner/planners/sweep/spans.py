@@ -45,6 +45,8 @@ class Turns:
         self._next = 0
 
     def take(self, spans: list[Span]) -> list[Span]:
+        if not spans:
+            return []
         most = _JOBS_PER_WORKER * self._workers
         if len(spans) > most:
             begin = self._next % len(spans)
