@@ -119,6 +119,9 @@ def test_a_goals_obstacles_are_kept_clear_of_and_come_back_in_its_tour():
             ("b", 0.6),
         ]
         assert "obstacle 'post': id is used" in refusal(bed, obstacles=[post, post])
+        for first in (1.7e9, -1.7e9):
+            astray = Obstacle("cart", Track([[2, 0], [2, 1]], [first, first + 100]), 0.6)
+            assert "'cart': its track begins 19,676 days" in refusal(bed, obstacles=[astray])
 
 
 @pytest.mark.parametrize("setting", ["auto", "blocked", "free"])

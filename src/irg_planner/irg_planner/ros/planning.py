@@ -16,7 +16,7 @@ from irg_planner.model.validation import positive
 from irg_planner.planners import registry
 from irg_planner.planners.preparation import prepare
 from irg_planner.planners.solver import solve
-from irg_planner.ros.clocks import require_current
+from irg_planner.ros.clocks import require_current, require_current_obstacles
 from irg_planner.ros.conversions import map_message, stamp_message, tour_message
 from irg_planner.ros.faults import require_frame
 from irg_planner.ros.map_preparation import prepare_map
@@ -74,6 +74,7 @@ class Planning:
         epoch = self._start(now)
         scenario = ros_messages.scenario_from_messages(targets, self._agent, options, epoch)
         require_current(scenario.targets, min(now - epoch, 0) / 1e9)
+        require_current_obstacles(scenario.obstacles, 0.0)
         margins = {thing.id: thing.margin for thing in things}
         tour = solve(
             shrunk(scenario, self._shrink, margins, options.may_leave_bodies),

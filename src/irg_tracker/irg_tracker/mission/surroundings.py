@@ -16,6 +16,7 @@ from irg_planner.io.ros_messages import StampedTour
 from irg_planner.model import Obstacle, Target
 from irg_planner.model.obstacle import Body, describe_body
 from irg_planner.model.validation import Floats
+from irg_planner.ros.clocks import is_current
 from irg_planner.ros.faults import Fault
 from irg_tracker.mission.floor import Floor
 from irg_tracker.mission.forecast import Forecast
@@ -201,7 +202,7 @@ class Surroundings:
         known += map(Expected, self.floor.finds_for_plan(self._settings.shrink.total, home))
         taken, found = set(wanted), []
         for obstacle, margin, _ in known:
-            if obstacle.track.is_static or obstacle.track.span[1] > start:
+            if obstacle.track.span[1] > start and is_current(obstacle, start):
                 while obstacle.id in taken:  # Sources need not agree on their ids.
                     obstacle = dataclasses.replace(obstacle, id=obstacle.id + "'")
                 taken.add(obstacle.id)

@@ -16,6 +16,7 @@ from irg_planner.io.ros_messages import nanoseconds, point_from_message, quatern
 from irg_planner.model import InputError, IrgError, Transform
 from irg_planner.model.validation import non_negative
 from irg_planner.ros import conversions
+from irg_planner.ros.clocks import require_current_obstacles
 from irg_planner.ros.conversions import header_message, stamp_message
 from irg_planner.ros.faults import require_frame
 from irg_planner.ros.frames import Frames
@@ -58,10 +59,11 @@ def forecasts_from_message(array: Any, frame: str, spatial: bool) -> dict[str, F
     return forecasts
 
 
-def obstacles_from_message(array: Any, is_live: bool = False) -> dict[str, Expected]:
+def obstacles_from_message(array: Any, now: float, is_live: bool = False) -> dict[str, Expected]:
     """Read the obstacles of a TargetTrackArray whose stamp is filled in. Raises `IrgError`."""
     found: dict[str, Expected] = {}
     targets, obstacles = {t.id for t in array.tracks}, ros_messages.obstacles_from_message(array, 0)
+    require_current_obstacles(obstacles, now)
     for obstacle, message in zip(obstacles, array.obstacles, strict=True):
         if obstacle.id in found or obstacle.id in targets:
             raise InputError(f"obstacle {obstacle.id!r}: id is used more than once")
@@ -202,7 +204,8 @@ class LiveTargets:
             try:
                 frame = self._settings.frame_id
                 tracks = forecasts_from_message(message, frame, self._spatial)
-                self._tracks, self.obstacles = tracks, obstacles_from_message(message, True)
+                obstacles = obstacles_from_message(message, self._node.now(), True)
+                self._tracks, self.obstacles = tracks, obstacles
                 self._complaints.pop("target_tracks", None)
             except IrgError as error:
                 self._complain("target_tracks", error)

@@ -103,7 +103,7 @@ class MissionNode(IrgNode):
         self._frames.move_tracks(request.targets, pose)
         restamp = nanoseconds(request.targets.header.stamp) == 0
         own = self._read_targets(stamped_now(request.targets, self.now_ns()))
-        obstacles = obstacles_from_message(request.targets)
+        obstacles = obstacles_from_message(request.targets, self.now())
         if obstacles and self._base is None:
             raise InputError(f"the {self._agent.type} agent does not support obstacles")
         base = None if self._base is None else self._base.base_for(request)
@@ -219,7 +219,7 @@ class MissionNode(IrgNode):
         if job.restamp:
             job.goal.request.targets.header.stamp = stamp_message(self.now_ns())
             job.own = self._read_targets(job.goal.request.targets)
-            job.obstacles = obstacles_from_message(job.goal.request.targets)
+            job.obstacles = obstacles_from_message(job.goal.request.targets, self.now())
         job.run.begin()
         self._live.forget_superseded()
         job.has_begun = True
