@@ -84,3 +84,8 @@ def test_a_run_suggests_the_limits_that_the_base_fell_short_of():
     assert kept_up == {"max_speed": 0.306, "max_acceleration": 0.9, "max_turn_rate": 1.9}
     slow = suggested_limits(DRIVE, reached_limits(laps(0.22, 0.4, 1.7)), planned)
     assert list(slow.values()) == pytest.approx([0.22, 0.4, 1.9], abs=0.002)
+
+
+def test_a_run_that_asked_for_little_lowers_no_limit():
+    gentle = suggested_limits(DRIVE, reached_limits(laps(0.28, 0.72, 0.3)), laps(0.28, 0.72, 0.4))
+    assert gentle["max_turn_rate"] == 1.9

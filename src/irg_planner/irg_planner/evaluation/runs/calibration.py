@@ -59,6 +59,9 @@ def calibrate(
         return Calibration(errors)
     drift = None if estimated is None else _localisation_error(measured, estimated)
     reached = reached_limits(measured)
+    if planned is not None:  # A run that ended early was not asked for the rest of its plan.
+        count = max(int(planned.times.searchsorted(measured.times[-1], "right")), 1)
+        planned = Path(planned.times[:count], planned.configurations[:count])
     found = Calibration(
         errors,
         drift,

@@ -17,7 +17,8 @@ _MOST_STEPS = 2_000_000
 _SPEED_SPAN, _RAMP_SPAN, _TURN_SPAN = 20, 3, 6
 _PEAK = 90  # the percentile, among the values above half of the largest
 _GLITCHES = 99.9  # the percentile above which values are jumps of the estimate
-_KEPT_UP = {"max_speed": 0.96, "max_acceleration": 0.8, "max_turn_rate": 0.9}  # of the plan's
+# The share of a limit by which a base may fall short of its plan, since it smooths brief motions.
+_SHORTFALL = {"max_speed": 0.04, "max_acceleration": 0.2, "max_turn_rate": 0.1}
 _LEAST = 1e-3
 
 
@@ -49,7 +50,7 @@ def suggested_limits(
     asked = reached_limits(planned) if own and planned is not None else {}
     return {
         name: getattr(agent, name)
-        if name in own and peak >= _KEPT_UP[name] * asked.get(name, 0.0)
+        if name in own and asked.get(name, 0.0) - peak <= _SHORTFALL[name] * getattr(agent, name)
         else math.floor(1000 * peak + 1e-6) / 1000
         for name, peak in reached.items()
     }
