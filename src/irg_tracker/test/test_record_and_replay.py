@@ -14,7 +14,7 @@ import pytest
 pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
 
 from geometry_msgs.msg import Point, TwistStamped
-from irg_msgs.msg import TargetObservation, TargetObservationArray
+from irg_msgs.msg import TargetObservation, TargetObservationArray, Tour
 from testbed import PATIENCE, Testbed, TurtleBed, confine
 
 from irg_planner import Target, Track
@@ -22,6 +22,7 @@ from irg_planner.evaluation.runs.evaluate import evaluate_bag
 from irg_planner.io import read_scenario, scenario_to_dict
 from irg_planner.io.bag import open_bag
 from irg_planner.ros.conversions import header_message
+from irg_planner.ros.node import LATCHED
 from irg_tracker import demo
 from irg_tracker.launching.stack import with_recorder
 from irg_tracker.replay.stack import replay_stack
@@ -131,6 +132,23 @@ def test_a_killed_recorder_leaves_a_readable_bag(tmp_path):
     with open_bag(tmp_path / "bag") as bag:
         assert list(bag.read([f"/{bed.namespace}/ground_truth"]))
         assert "bag.mcap is cut short" in bag.damage
+
+
+def test_a_simulations_bag_begins_when_its_clock_does(tmp_path):
+    with TurtleBed() as bed:
+        bed.node.executor.remove_node(bed.base)
+        tours = bed.node.create_publisher(Tour, "tour", LATCHED)
+        tours.publish(Tour())
+        bed.start(with_recorder(list(bed.programs.values()), str(tmp_path / "bag"))[-1])
+        bed.until(tours.get_subscription_count)
+        bed.client.spin_until(lambda: False, 1.0)
+        bed.node.executor.add_node(bed.base)
+        file = tmp_path / "bag" / "bag.mcap"
+        bed.until(lambda: file.exists() and b"/ground_truth" in file.read_bytes())
+        bed.client.spin_until(lambda: False, 1.0)
+    with open_bag(tmp_path / "bag") as bag:
+        (record,) = bag.read([f"/{bed.namespace}/tour"])
+    assert record.logged > 0
 
 
 def test_a_bag_is_never_overwritten_and_a_bad_one_is_named(tmp_path):

@@ -26,6 +26,7 @@ from irg_tracker.nodes.subscriptions import once_latched
 
 # Best effort hears any publisher, and can never slow one down.
 _STREAM = QoSProfile(depth=10_000, reliability=ReliabilityPolicy.BEST_EFFORT)
+_MOST_WAITING = 1000
 _KEPT = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _TOPICS = (
     ("agent_state", AgentState, _STREAM),
@@ -63,6 +64,7 @@ class Recorder(IrgNode):
         self._bag: BagWriter | None = BagWriter(settings.bag)
         self._latest: dict[str, tuple[Subscription, bytes]] = {}
         self._names: dict[Subscription, str] = {}
+        self._waiting: list[tuple[Subscription, bytes]] = []
         for entry in _TOPICS:
             self._subscribe(*entry)
         latched = functools.partial(self._subscribe, "target_tracks", TargetTrackArray, _KEPT)
@@ -72,10 +74,21 @@ class Recorder(IrgNode):
 
     def _subscribe(self, topic: str, kind: type, qos: QoSProfile, **options: Any) -> None:
         subscription: Subscription = self.create_subscription(
-            kind, topic, lambda data: self._write(subscription, data), qos, raw=True, **options
+            kind, topic, lambda data: self._take(subscription, data), qos, raw=True, **options
         )
         # A topic keeps its usual name in the bag, however it is remapped.
         self._names[subscription] = f"{self.get_namespace().rstrip('/')}/{topic}"
+
+    def _take(self, source: Subscription, data: bytes) -> None:
+        """A message waits for a simulator's clock, or the bag would begin with a long silence."""
+        self._waiting.append((source, data))
+        if self.now_ns() or len(self._waiting) > _MOST_WAITING:
+            self._write_waiting()
+
+    def _write_waiting(self) -> None:
+        waiting, self._waiting = self._waiting, []
+        for source, data in waiting:
+            self._write(source, data)
 
     def _write(self, source: Subscription, data: bytes) -> None:
         topic, kind = self._names[source], source.msg_type
@@ -96,7 +109,7 @@ class Recorder(IrgNode):
         for source in self._names:
             with source.handle:
                 while (taken := source.handle.take_message(source.msg_type, True)) is not None:
-                    self._write(source, taken[0])
+                    self._take(source, taken[0])
         try:
             if self._bag is not None:
                 self._bag.flush_if_due()
@@ -109,6 +122,7 @@ class Recorder(IrgNode):
 
     def destroy_node(self) -> None:
         self._catch_up()
+        self._write_waiting()
         try:
             if self._bag is not None:
                 self._bag.close()
