@@ -42,7 +42,14 @@ def test_a_place_is_as_far_from_the_walls_as_from_the_nearest_square(blocked, x,
     assert found.least == pytest.approx(gaps.min(), abs=1e-9)
 
 
+def test_unknown_space_has_its_own_shade_only_where_plans_may_enter_it():
+    blocked, unknown = np.array([[[False, False, True]], [[False, True, False]]])
+    for is_allowed, shades in ((False, [0, 2, 2]), (True, [0, 1, 2])):
+        floor = FloorMap(blocked, 1, (0, 0), 0, unknown=unknown, allow_unknown=is_allowed)
+        assert backdrop(floor, 9).cells.tolist() == [shades]
+
+
 def test_a_thin_wall_survives_a_coarse_backdrop():
-    blocked, lower, upper = backdrop(FloorMap(PILLAR, 1, (0, 0), 0), 4)
-    assert np.argwhere(blocked[::-1]).tolist() == [[1, 1]]
+    cells, lower, upper = backdrop(FloorMap(PILLAR, 1, (0, 0), 0), 4)
+    assert np.argwhere(cells[::-1]).tolist() == [[1, 1]]
     assert (lower.tolist(), upper.tolist()) == ([0, 0], [12, 12])

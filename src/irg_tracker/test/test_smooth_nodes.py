@@ -5,6 +5,7 @@ import math
 import random
 import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("irg_msgs.msg", reason="ROS and irg_msgs are needed: use `make test`")
@@ -16,10 +17,13 @@ from sensor_msgs.msg import LaserScan, PointCloud2
 from testbed import TurtleBed
 from trajectories import ROOT, straight, tour_of
 
+from irg_planner import FloorMap, PointAgent, Scenario, Target, Track
+from irg_planner.io import write_scenario
 from irg_planner.ros.conversions import header_message, tour_message
 from irg_planner.ros.node import LATCHED
 from irg_tracker.launching.stack import turtlebot_stack
 from irg_tracker.nodes.messages import points_of
+from irg_tracker.simulation.world import WorldSettings, world_of
 
 
 class SmoothBed(TurtleBed):
@@ -128,6 +132,18 @@ def test_a_lidar_in_an_unknown_frame_keeps_it_from_moving_until_tf_places_that(b
     job = bed.client.follow_tour(bed.straight_tour())
     bed.until(lambda: states and states[-1].phase == "blocked")
     job.cancel()
+
+
+def test_the_simulated_world_is_open_where_a_scenario_allows_unknown_space(tmp_path):
+    walls, unknown = np.zeros((2, 40, 60), bool)
+    unknown[:, 30:] = True
+    floor = FloorMap(walls, 0.1, (-1, -2), 0.35, unknown=unknown, allow_unknown=True)
+    target, path = Target("beyond", Track([[4, 0]]), 0.51), tmp_path / "open.json"
+    write_scenario(Scenario(PointAgent((0, 0), 0.3), [target], map=floor), path)
+    own = turtlebot_stack(sim=True, scenario=str(path))[0].overrides
+    settings = WorldSettings(map=own["world.map"], allow_unknown=own["world.allow_unknown"])
+    assert world_of(settings).gap(4.9 + 0j) > 0.5
+    assert world_of(WorldSettings(settings.map)).gap(4 + 0j) < 0
 
 
 def test_a_map_implies_the_smooth_config():

@@ -15,9 +15,9 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.transforms import Affine2D
 from PIL import Image
 
-from irg_planner.evaluation.backdrop import framed
+from irg_planner.evaluation.backdrop import CELL_COLOURS, framed
 from irg_planner.evaluation.body import tool_poses
-from irg_planner.evaluation.picture import WALL_COLOUR, draw_walls
+from irg_planner.evaluation.picture import draw_walls
 from irg_planner.evaluation.scene import Scene, track_path
 from irg_planner.model import Target
 from irg_planner.model.agent_kinds import traits_of
@@ -50,11 +50,12 @@ def save_animation(scene: Scene, path: Path) -> None:
 
 
 def _palette() -> Image.Image:
-    """White, and each colour's shades on it."""
-    inks = np.array([to_rgb(ink) for ink in (_ROBOT, _OPEN, _MET, _MISSED, _INK, WALL_COLOUR)])
+    """The floor's colours, and each ink's shades on white."""
+    *floors, wall = map(to_rgb, CELL_COLOURS)
+    inks = np.array([*map(to_rgb, (_ROBOT, _OPEN, _MET, _MISSED, _INK)), wall])
     shades = 1 - (1 - inks[:, None]) * np.linspace(0, 1, _SHADES + 1)[1:, None]
     palette = Image.new("P", (1, 1))
-    palette.putpalette([255] * 3 + (255 * shades).round().astype(int).ravel().tolist())
+    palette.putpalette((255 * np.append(floors, shades)).round().astype(int).tolist())
     return palette
 
 

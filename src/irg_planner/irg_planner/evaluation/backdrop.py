@@ -8,14 +8,18 @@ from numpy.typing import NDArray
 from irg_planner.model import FloorMap
 from irg_planner.model.validation import Floats
 
+CELL_COLOURS = ("#ffffff", "#fff1c2", "#8c959f")  # free, unknown but allowed, and blocked
 _SURROUNDINGS = 1.0  # metres of the map that show round a run
 _MOST_ZOOM = 3.0  # how much smaller a run may be drawn so that the whole floor shows
 
 
 class Backdrop(NamedTuple):
-    """Blocked cells with the top row first, and the corners between which they lie."""
+    """Cells with the top row first, and the corners between which they lie.
 
-    blocked: NDArray[np.bool_]
+    Each is an index into `CELL_COLOURS`.
+    """
+
+    cells: NDArray[np.uint8]
     lower: Floats
     upper: Floats
 
@@ -31,13 +35,21 @@ def backdrop(floor: FloorMap, most: int, view: Floats | None = None) -> Backdrop
         cells = (view - floor.origin) / floor.resolution
         first = np.clip(np.floor(cells[0]), 0, size - 1).astype(int)
         last = np.clip(np.ceil(cells[1]), first + 1, size).astype(int)
-    blocked = floor.blocked[first[1] : last[1], first[0] : last[0]]
-    if (joined := -(-max(blocked.shape) // most)) > 1:
-        for axis, count in enumerate(blocked.shape):
-            blocked = np.logical_or.reduceat(blocked, np.arange(0, count, joined), axis)
+    part = np.s_[first[1] : last[1], first[0] : last[0]]
+    shown = 2 * floor.blocked[part].astype(np.uint8)
+    if floor.unknown is not None:
+        shown = np.maximum(shown, floor.unknown[part])
+    if (joined := -(-max(shown.shape) // most)) > 1:
+        for axis, count in enumerate(shown.shape):
+            shown = np.maximum.reduceat(shown, np.arange(0, count, joined), axis)
     lower = floor.origin + first * floor.resolution
-    upper = lower + np.array(blocked.shape[::-1]) * joined * floor.resolution
-    return Backdrop(blocked[::-1], lower, upper)
+    upper = lower + np.array(shown.shape[::-1]) * joined * floor.resolution
+    return Backdrop(shown[::-1], lower, upper)
+
+
+def shows_unknown(floor: FloorMap) -> bool:
+    """Unknown cells that plans may not enter are drawn as walls."""
+    return floor.allow_unknown and floor.unknown is not None
 
 
 def framed(floor: FloorMap, points: Floats) -> Floats:

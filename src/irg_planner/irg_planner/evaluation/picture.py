@@ -12,14 +12,13 @@ from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 from matplotlib.transforms import Bbox
 
-from irg_planner.evaluation.backdrop import backdrop, framed
+from irg_planner.evaluation.backdrop import CELL_COLOURS, backdrop, framed, shows_unknown
 from irg_planner.evaluation.body import tool_poses
 from irg_planner.evaluation.scene import Scene, closest_pass, open_track_paths, outline_of
 from irg_planner.evaluation.summary import has_prizes
 from irg_planner.model import FloorMap, Scenario
 from irg_planner.model.agent_kinds import traits_of
 
-WALL_COLOUR = "#8c959f"
 _BODY, _OBSTACLE = "#57606a", "#8250df"
 _PLANNED, _EXECUTED, _DWELL = "#1f6feb", "#d9730d", "#9ec5fe"
 _STATUS_COLOURS = {
@@ -50,6 +49,8 @@ def save_picture(scene: Scene, path: Path) -> None:
             axes.margins(0.01)
         axes.set(xlabel=f"{'xyz'[view[0]]} (m)", ylabel=f"{'xyz'[view[1]]} (m)")
         axes.set_aspect("equal", adjustable="datalim")
+    if scene.scenario.map is not None and shows_unknown(scene.scenario.map):
+        axes.plot([], [], "s", color=CELL_COLOURS[1], ms=10, label="unknown")
     handles, labels = axes.get_legend_handles_labels()
     figure.legend(handles, labels, loc="lower center", bbox_to_anchor=(0.5, 0), ncols=len(labels))
     figure.set_layout_engine("constrained", rect=(0, 0.06, 1, 0.94))
@@ -65,10 +66,10 @@ def save_picture(scene: Scene, path: Path) -> None:
 def draw_walls(axes: Axes, floor: FloorMap) -> None:
     """Put the map behind all else, within the limits that the axes have now."""
     limits = axes.get_xlim(), axes.get_ylim()
-    blocked, lower, upper = backdrop(floor, 2 * int(axes.bbox.width), np.array(limits).T)
-    colours = ListedColormap(["white", WALL_COLOUR])
+    cells, lower, upper = backdrop(floor, 2 * int(axes.bbox.width), np.array(limits).T)
+    colours = ListedColormap(CELL_COLOURS)
     image = AxesImage(axes, cmap=colours, extent=(lower[0], upper[0], lower[1], upper[1]), zorder=0)
-    image.set(data=blocked.astype(np.uint8), clim=(0, 1), interpolation_stage="rgba")
+    image.set(data=cells, clim=(0, len(CELL_COLOURS) - 1), interpolation_stage="rgba")
     axes.add_image(image).set_clip_path(axes.patch)
     axes.set(xlim=limits[0], ylim=limits[1], autoscale_on=True)
 

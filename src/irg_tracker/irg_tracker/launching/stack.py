@@ -182,7 +182,9 @@ def _scenario_map(scenario: dict[str, Any], path: str) -> dict[str, Any]:
     """The planner gets it too, so as to have it prepared before the goal comes."""
     try:
         file = Path(path).resolve().parent / scenario["map"]["file"]
-        return _map_of(str(file)) | {"map.clearance": float(scenario["map"]["clearance"])}
+        own = _map_of(str(file)) | {"map.clearance": float(scenario["map"]["clearance"])}
+        is_open = scenario["map"].get("allow_unknown") is True
+        return own | ({"map.unknown": "free", "world.allow_unknown": True} if is_open else {})
     except (KeyError, TypeError, ValueError):
         return {}
 

@@ -31,9 +31,9 @@ class LidarSettings:
 
 def edges_of(floor: FloorMap) -> np.ndarray:
     """The ends of each straight stretch between free and blocked cells, as [edge, 2]."""
-    found = []
+    found, is_shut = [], not floor.allow_unknown
     for cells, axis in ((floor.blocked, 1), (floor.blocked.T, 1j)):
-        is_edge = np.diff(np.pad(cells, ((1, 1), (0, 0)), constant_values=True), axis=0)
+        is_edge = np.diff(np.pad(cells, ((1, 1), (0, 0)), constant_values=is_shut), axis=0)
         lines, ends = np.nonzero(np.diff(np.pad(is_edge, ((0, 0), (1, 1))), axis=1))
         found.append((axis * ends + (1 + 1j - axis) * lines).reshape(-1, 2))
     return complex(*floor.origin) + floor.resolution * np.concatenate(found)

@@ -5,7 +5,7 @@ Points are complex numbers.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +37,7 @@ _GLIMPSE = 0.25  # seconds for which a thing may be hidden, and still count as i
 @dataclass(frozen=True)
 class WorldSettings:
     map: str = setting("", "A map_server file with the walls. Empty: none.")
+    allow_unknown: bool = setting(False, "That map's unknown space is open floor, and not solid.")
     boxes: tuple[float, ...] = setting((), "Squares that no map shows: x, y and side of each (m).")
     walkers: tuple[float, ...] = setting(
         (), "People who walk to and fro: x, y, x, y (m) and speed (m/s) of each."
@@ -175,8 +176,9 @@ class World:
 
 def world_of(settings: WorldSettings, seed: int = 0, floor: FloorMap | None = None) -> World:
     """`floor` has the walls, unless the settings name a map. Raises `InputError`."""
-    with naming("parameter world.map"):
-        floor = read_map(settings.map, 0.0) if settings.map else floor
+    if settings.map:
+        with naming("parameter world.map"):
+            floor = replace(read_map(settings.map, 0.0), allow_unknown=settings.allow_unknown)
     return World(settings, floor, seed)
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from irg_planner.evaluation.approach import interpolate
-from irg_planner.evaluation.backdrop import backdrop, framed
+from irg_planner.evaluation.backdrop import CELL_COLOURS, backdrop, framed, shows_unknown
 from irg_planner.evaluation.body import skeleton, tool_poses
 from irg_planner.evaluation.listing import Listing
 from irg_planner.evaluation.scene import Claim, Path, Scene, closest_pass, outline_of, track_path
@@ -73,19 +73,20 @@ def page_data(
 
 
 def _floor(scene: Scene) -> dict[str, Any] | None:
-    """The walls as an image that is clear elsewhere, and the corners that the page opens on."""
+    """The map as an image that is clear where free, and the corners that the page opens on."""
     from PIL import Image
 
     if (floor := scene.scenario.map) is None:
         return None
-    blocked, lower, upper = backdrop(floor, _MAP_PIXELS)
-    image, file = Image.fromarray(blocked.astype(np.uint8)), io.BytesIO()
-    image.putpalette([0, 0, 0, 140, 149, 159])
-    image.save(file, "PNG", transparency=0, bits=1)
+    cells, lower, upper = backdrop(floor, _MAP_PIXELS)
+    image, file = Image.fromarray(cells), io.BytesIO()
+    image.putpalette(b"".join(bytes.fromhex(colour[1:]) for colour in CELL_COLOURS))
+    image.save(file, "PNG", transparency=0, bits=2)
     return {
         "image": "data:image/png;base64," + base64.b64encode(file.getvalue()).decode(),
         "corners": _short(np.array([[lower[0], upper[1]], [upper[0], lower[1]]])),
-        "columns": blocked.shape[1],
+        "unknown": shows_unknown(floor),
+        "columns": cells.shape[1],
         "view": _short(framed(floor, scene.planned.configurations[:, :2])),
     }
 

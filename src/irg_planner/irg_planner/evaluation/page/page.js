@@ -301,6 +301,7 @@ function showRun(index) {
     add(legend, "span", { class: name }, name);
   }
   if (run.floor) add(legend, "span", { class: "walls" }, "walls");
+  if (run.floor?.unknown) add(legend, "span", { class: "unknown" }, "unknown");
   if (bodies().length) add(legend, "span", { class: "body" }, "keep_clear");
   if (run.targets.some((t) => t.claim)) add(legend, "span", { class: "disputed" }, "the robot said otherwise");
   if (run.priced) add(legend, "small", {}, "prizes in brackets");

@@ -30,6 +30,7 @@ from irg_tracker.mission.settings import MissionSettings
 from irg_tracker.simulation.scoring import scored_run
 from irg_tracker.turtlebot.settings import AGENT_TYPES
 
+_MOST_REASONS = 10
 _SPARE = 0.5  # seconds between the first tour's start and the scenario's time 0
 
 
@@ -178,6 +179,8 @@ class ScenarioRunner(IrgNode):
         targets, obstacles = self._scenario.targets, self._scenario.obstacles
         run = scored_run(targets, self._epoch, first, samples, self._ended, later, obstacles)
         _say("\n".join(run.summary()))
+        for outcome in [each for each in result.outcomes if each.reason][:_MOST_REASONS]:
+            _say(f"the mission says of {outcome.target_id!r}: {outcome.reason}")
         if self._contacts is not None:
             _say(f"contacts: {self._contacts}")
         if picture := self._settings.picture:
