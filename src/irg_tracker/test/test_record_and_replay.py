@@ -144,8 +144,7 @@ def test_a_simulations_bag_begins_when_its_clock_does(tmp_path):
         bed.client.spin_until(lambda: False, 1.0)
         bed.node.executor.add_node(bed.base)
         file = tmp_path / "bag" / "bag.mcap"
-        bed.until(lambda: file.exists() and b"/ground_truth" in file.read_bytes())
-        bed.client.spin_until(lambda: False, 1.0)
+        bed.until(lambda: file.exists() and file.stat().st_size > 5000)
     with open_bag(tmp_path / "bag") as bag:
         (record,) = bag.read([f"/{bed.namespace}/tour"])
     assert record.logged > 0
