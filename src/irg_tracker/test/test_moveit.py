@@ -27,7 +27,10 @@ ARM = ArmAgent(HOME, "iiwa7", (1.0,) * 7)
 def running():
     programs = "arm_executor", "planner_node", "mission_node"
     with ArmBed(*programs, speed=2.0, backend="moveit", time_limit=0.3, moveit_silence=2.0) as bed:
-        bed.until(lambda: "joint_states" not in bed.predict().error_message)
+        try:
+            bed.until(lambda: "joint_states" not in bed.predict().error_message)
+        except AssertionError:
+            pytest.fail(bed.predict().error_message)
         bed.pass_time(0.2)
         bed.without_moveit = bed.ending(bed.client.follow_tour(bed.swings(0.5)))
         bed.moveit = MoveGroup(bed)
