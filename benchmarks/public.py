@@ -24,6 +24,8 @@ SUITES = {
     "tsptw": lambda folder: public_instances.tsptw(folder, "length"),
     "tsptw:time": lambda folder: public_instances.tsptw(folder, "time"),
     "optw": public_instances.optw,
+    "oplib": public_instances.oplib,
+    "oplib:drift": lambda folder: public_instances.oplib(folder, 0.5),
 }
 _SCALE = 10_000  # PyVRP works in whole numbers
 
@@ -37,7 +39,7 @@ def rounded_length(loop: np.ndarray) -> float:
 
 
 def gap(suite: str, scenario: Scenario, tour: Tour, best: float) -> float:
-    if suite == "optw":
+    if scenario.allow_skips:
         prizes = {target.id: target.prize for target in scenario.targets}
         return 100 * (1 - sum(prizes[str(visit.target)] for visit in tour.visits) / best)
     if suite == "tsplib":

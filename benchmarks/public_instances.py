@@ -68,3 +68,25 @@ def optw(folder: Path) -> Iterator[Instance]:
         lines = [line.split() for line in (folder / f"{row['name']}.txt").read_text().splitlines()]
         nodes = [[*words[1:3], *words[-2:], *words[3:5]] for words in lines[2:] if words]
         yield row["name"], _served(np.array(nodes, float), allow_skips=True), float(row["prize"])
+
+
+def oplib(folder: Path, drift: float = 0.0) -> Iterator[Instance]:
+    """With a `drift`, each is squeezed so that its routes take as long among targets that move.
+
+    The direction differs from one instance to the next. The best-known prizes stay as they are.
+    """
+    for index, row in enumerate(table(folder / "best_known.csv")):
+        text = (folder / f"{row['name']}.oplib").read_text()
+        nodes, rest = text.split("NODE_COORD_SECTION")[1].split("NODE_SCORE_SECTION")
+        places = np.array(nodes.split(), float).reshape(-1, 3)[:, 1:]
+        prizes = np.array(rest.split("DEPOT_SECTION")[0].split(), float)[1::2]
+        limit, angle = float(row["limit"]), 2.4 * index * bool(drift)
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        places = (places @ turn.T * [1 - drift**2, (1 - drift**2) ** 0.5]) @ turn
+        ways = np.stack([places, places + drift * limit * turn[0]], axis=1)
+        tracks = [Track(way, [0, limit]) if drift else Track(way[:1]) for way in ways]
+        targets = [Target(str(k), tracks[k], prize=prizes[k]) for k in range(1, len(places))]
+        scenario = Scenario(
+            PointAgent(places[0], 1.0), targets, return_by=limit, allow_skips=True, end=ways[0, 1]
+        )
+        yield row["name"], scenario, float(row["prize"]) - float(row["depot_prize"])
