@@ -32,6 +32,8 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:
                 function.linkage = binding.Linkage.internal
+                # Otherwise a plain `njit` function that calls the same helper may be linked to it.
+                function.name += ".private"
         super()._optimize_final_module()
 
 
