@@ -31,7 +31,7 @@ MOTIONS = ("current", "belt", "turntable", "scatter", "wander")
 LAYOUTS = ("even", "clustered", "lanes")
 WINDOWS = {"narrow": (1, 8), "medium": (8, 30), "wide": (30, 150), "mixed": (1, 300)}
 """How many legs they last."""
-_ARM_TABLE = (0.3, np.array([0.37, -0.15]), 0.25)  # its side, its corner and its height
+_ARM_TABLE = (0.25, np.array([0.43, -0.125]), 0.25)  # its side, its corner and its height
 _FASTEST_CURRENT, _FASTEST_ESCORT = 0.7, 0.5
 
 

@@ -26,10 +26,10 @@ from irg_planner.evaluation.mixed_scales import plant_mixed
 from irg_planner.planners.run import Run
 from irg_planner.planners.sweep import planner
 from irg_planner.planners.sweep.method import Method
-from irg_planner.planners.sweep.methods.completeness import RandomTour, SampleAndSearch
-from irg_planner.planners.sweep.methods.tightening import Tightening
+from irg_planner.planners.sweep.methods.completeness import Guarantee, try_random_tour
 from irg_planner.planners.sweep.parameters import Parameters
 from irg_planner.planners.sweep.search import Search
+from irg_planner.planners.sweep.tightening import tighten
 
 AGENT = PointAgent((0, 0), max_speed=1.0)
 
@@ -94,7 +94,7 @@ def test_tightening_never_cuts_a_planted_visit(search_of, family):
     scenario, visits = plant(family, 25, seed=3)
     search = search_of(scenario)
     before = np.ptp(spans(search.problem.tracks), axis=0).sum()
-    Tightening(search).run_round()
+    tighten(search.problem.tracks, search.reach, search.stop)
     windows = dict(
         zip(
             (t.id for t in scenario.targets),
@@ -110,18 +110,20 @@ def test_tightening_finds_when_a_fast_target_is_near(search_of):
     posts = [static(k, 0, 0, window=(k, k)) for k in (490, 510)]
     fast = Target("fast", Track([[-5000, 0], [5000, 0]], [0, 1000]))
     search = search_of(Scenario(AGENT, [fast, *posts]))
-    Tightening(search).run_round()
+    assert tighten(search.problem.tracks, search.reach, search.stop)
     opens, closes = (times[0] for times in spans(search.problem.tracks))
     assert 498 < opens <= 500 - 10 / 11
     assert 500 + 10 / 11 <= closes < 502
 
 
-@pytest.mark.parametrize("method", [SampleAndSearch, RandomTour])
-def test_each_of_the_papers_steps_finds_a_tour_alone(search_of, method):
+@pytest.mark.parametrize(
+    "step", [lambda search: Guarantee(search).sample_and_search(), try_random_tour]
+)
+def test_each_of_the_papers_steps_finds_a_tour_alone(search_of, step):
     search = search_of(Scenario(AGENT, [static(k, k, 0, window=(0, 30)) for k in range(4)]))
-    step = method(search)
-    while search.is_incomplete and step.share() > 0:
-        step.run_round()
+    for _ in range(2000):
+        if search.is_incomplete:
+            step(search)
     assert not len(search.missing)
 
 
@@ -129,7 +131,7 @@ def test_the_random_tour_also_tries_skipped_targets(search_of):
     rivals = [static("a", 5, 0, window=(5, 6)), static("b", -5, 0, window=(5, 6), prize=2)]
     search = search_of(Scenario(AGENT, rivals, allow_skips=True))
     for _ in range(60):
-        RandomTour(search).run_round()
+        try_random_tour(search)
     assert search.best.stretch.targets.tolist() == [1]
 
 
@@ -185,3 +187,10 @@ def test_a_new_method_needs_only_its_class_and_its_place_in_the_list(monkeypatch
     monkeypatch.setattr(planner, "METHODS", (*planner.METHODS, Idle))
     statistics = plan(generate("ce", 30), 40).statistics
     assert 0 < statistics["idle_rounds"] < 40
+
+
+def test_the_first_tour_gives_up_an_earlier_visit_for_a_more_important_target():
+    near, chief = static("near", -2, 0), static("chief", 4, 0, priority=1)
+    earlier = plan(Scenario(AGENT, [near], True, 9.0, True), 0)
+    tour = plan(Scenario(AGENT, [near, chief], True, 9.0, True), 0, warm_start=earlier)
+    assert [visit.target for visit in tour.visits] == ["chief"]

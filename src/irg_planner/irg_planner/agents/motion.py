@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from irg_planner.agents.effort import Effort
 from irg_planner.agents.interface import CONFIGURATION, NO_TARGET, TARGET, TIME, KernelAgent
 from irg_planner.agents.tracks import Tracks, positions_at
 from irg_planner.agents.windows import spans
@@ -23,7 +24,7 @@ class Motion(ABC):
     supports_dwell: ClassVar[bool] = False
     supports_obstacles: ClassVar[bool] = False
     estimates_length: ClassVar[bool] = False  # whether its kernels' costs only guide the search
-    search_style: ClassVar[str] = ""  # whose tuning the default planner takes, if not its type's
+    effort: ClassVar[Effort] = Effort()
     limits: KernelAgent
     idle_cost: float = 0.0  # for each second, however the agent spends it
 
@@ -91,6 +92,10 @@ class Motion(ABC):
         samples[:, TARGET], samples[:, TIME] = targets, times
         samples[:, CONFIGURATION : CONFIGURATION + len(self.start)] = configurations
         return samples
+
+    def configurations_along(self, path: Floats) -> Floats | None:
+        """Optional: those that suit a way through the places of `path`, but for its first."""
+        return None
 
     def restore(self, samples: Floats, visits: Sequence[Visit]) -> None:  # noqa: B027
         """Add to `samples` what else their visits say of them."""
@@ -175,3 +180,11 @@ def closed_before_start(tracks: Tracks) -> dict[int, str]:
     opens, closes = spans(tracks)
     late = np.flatnonzero(closes < opens)
     return dict.fromkeys(late.tolist(), "its window closes before the tour starts")
+
+
+def poses_along(path: Floats) -> Floats:
+    """At each place of a path but its first, heading between the way in and the way out."""
+    steps = np.diff(path, axis=0)
+    ways = steps / np.maximum(np.linalg.norm(steps, axis=1, keepdims=True), 1e-300)
+    ways[:-1] += ways[1:].copy()
+    return np.column_stack([path[1:], np.arctan2(ways[:, 1], ways[:, 0])])

@@ -12,8 +12,9 @@ from irg_planner.agents.arm.floor import (
     lowest_height,
     stays_above,
 )
-from irg_planner.agents.arm.ik import Geometry
-from irg_planner.agents.arm.spatial import Vector, dot, mix
+from irg_planner.agents.arm.ik import Geometry, hand_for
+from irg_planner.agents.arm.postures import Way, best_angle, cost_at, new_joints, note_ends
+from irg_planner.agents.arm.spatial import Vector, dot, mix, pose_at
 from irg_planner.agents.interface import (
     CONFIGURATION,
     NO_TARGET,
@@ -37,8 +38,9 @@ WIDTH = OFFSET + 3
 # end, and RUN_OUT from there on. NODE and STRIDE are scratch.
 ENTRY, EXIT, NODE, STRIDE = range(WIDTH, WIDTH + 28, 7)
 LEAD, LAG, TRACKED, RUN_OUT, DWELLING_WIDTH = range(STRIDE + 7, STRIDE + 12)
-_FLIPS = 0.15  # the share of steered postures that differ from their model in one sign
-_STEERING = (0.3, 1.0, 3.0)  # radians of arm angle by which each try may stray
+_CURIOSITY = 0.6  # the most by which another posture's cost is played down, for variety
+_MOST_STARTS, _LONG_LEG = 15, 1.0  # postures that are tried, while a leg has so many radians
+_CENTRED = 0.2  # the share of steered offsets that are drawn towards the centre
 ROUNDING = 1e-9  # seconds that a leg may exceed its duration by
 
 
@@ -48,6 +50,7 @@ class ArmLimits(NamedTuple):
     geometry: Geometry
     keep_out: Floats  # [ball, seven joints | radius]
     dwells: bool = False
+    hasty: bool = False  # whether `steer` makes a last leg quick, rather than short
 
 
 @inner
@@ -183,32 +186,42 @@ def steer(
     samples: Floats,
     row: int,
 ) -> bool:
-    """Take about the posture of a neighbour, if the target can be held in it."""
+    """Start from a neighbour's posture, or where legs are long from another, and improve it."""
     target, time = target_of(samples, row), samples[row, TIME]
     offset = samples[row, OFFSET], samples[row, OFFSET + 1], samples[row, OFFSET + 2]
     own = Posture(offset, samples[row, ARM_ANGLE], int(samples[row, SIGNS]))
-    radius = tracks.limits[target, RADIUS]
-    for stray in _STEERING:
-        model, other = (before, after) if uniform(stream) < 0.5 else (after, before)
-        angle, signs = route[model, ARM_ANGLE], int(route[model, SIGNS])
-        turn = route[other, ARM_ANGLE] - angle if route[other, SIGNS] == signs else 0.0
-        turn -= math.tau * math.floor(turn / math.tau + 0.5)
+    model, other = (before, after) if uniform(stream) < 0.5 else (after, before)
+    (centre, orientation), radius = pose_at(tracks, target, time), tracks.limits[target, RADIUS]
+    if radius > 0:
         share = uniform(stream)
-        angle += turn * share + stray * uniform_signed(stream) ** 3
-        if uniform(stream) < _FLIPS:  # A joint that is near 0 may pass through it.
-            signs, angle = signs ^ 1 << below(stream, 3), angle + math.pi * below(stream, 2)
-        if radius > 0:
-            first, second = _tool(tracks, route, model), _tool(tracks, route, other)
-            wanted = mix(
-                1.0,
-                mix(1 - share, first, share, second),
-                -1.0,
-                spatial_position(tracks, target, time),
-            )
-            offset = _nudged(wanted, radius * uniform(stream) ** 4, radius, stream)
-        if _place(agent, tracks, target, time, Posture(offset, angle, signs), samples, row):
-            return True
-    return _place(agent, tracks, target, time, own, samples, row)
+        between = mix(1 - share, _tool(tracks, route, model), share, _tool(tracks, route, other))
+        offset = _nudged(
+            mix(1.0, between, -1.0, centre), radius * uniform(stream) ** 6, radius, stream
+        )
+        offset = mix(min(uniform(stream) / _CENTRED, 1.0), offset, 0.0, offset)
+    hand = hand_for(agent.geometry, mix(1.0, centre, 1.0, offset), orientation)
+    way = Way(
+        agent.geometry, hand, agent.inverse_speeds, before != after or not agent.hasty, new_joints()
+    )
+    note_ends(way, route, before, after)
+    angle, signs = route[model, ARM_ANGLE], int(route[model, SIGNS])
+    # A joint that is near 0 may pass through it.
+    flipped = (angle + math.pi * below(stream, 2), signs ^ 1 << below(stream, 3))
+    strayed = (angle + uniform_angle(stream) * uniform(stream), signs)
+    least = cost_at(way, angle, signs)
+    for index in range(_MOST_STARTS):
+        start = (flipped, strayed, (own.arm_angle, own.signs))[min(index, 2)]
+        if index > 2:
+            if least < _LONG_LEG * (4.0 if way.by_length else agent.inverse_speeds[0]):
+                break
+            start = (uniform_angle(stream), below(stream, 8) if index % 2 else signs)
+        cost = cost_at(way, start[0], start[1]) * (1 - _CURIOSITY * uniform(stream) ** 2)
+        if cost < least:
+            least, (angle, signs) = cost, start
+    found = Posture(offset, best_angle(way, angle, signs), signs) if least < math.inf else own
+    return _place(agent, tracks, target, time, found, samples, row) or _place(
+        agent, tracks, target, time, own, samples, row
+    )
 
 
 @inline

@@ -15,6 +15,7 @@ from irg_planner.agents.arm.ik import SINGULAR, Geometry
 from irg_planner.agents.arm.profile import joint_states, least_durations, ramp_times
 from irg_planner.agents.arm.reach import narrow_to_reach
 from irg_planner.agents.arm.spatial import orientations_at
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.interface import CONFIGURATION
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, require_each
 from irg_planner.agents.tracks import Tracks, pack_tracks, positions_at
@@ -39,6 +40,17 @@ _ROOM_TO_LEAVE = 0.9  # of its distance from the start, which a keep-out ball ma
 class ArmMotion(Motion):
     sample_width = arm.WIDTH
     supports_dwell = True
+    # Eight sign choices, an arm angle and a time take many samples to cover.
+    effort = Effort(
+        visits=28,
+        first=Mix(uniform=112),
+        first_beam=4,
+        passes=30,
+        fresh=Mix(uniform=125, guided=8),
+        combined=Mix(uniform=10, nearby=2),
+        beam=6,
+        refinements=2,
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -72,6 +84,9 @@ class ArmMotion(Motion):
         tracks = [Track(line, [5 * k, 5 * k + 20], orientations=down) for k in range(4)]
         targets = [Target(f"t{k}", track, dwell=0.05 * k) for k, track in enumerate(tracks)]
         return Scenario(ArmAgent((0.0,) * 7, "iiwa7", (5.0,) * 7), targets)
+
+    def kernel_agent(self, hasty: bool = False) -> arm.ArmLimits:
+        return self.limits._replace(hasty=hasty)
 
     def start_sample(self) -> Floats:
         return self._described(super().start_sample())

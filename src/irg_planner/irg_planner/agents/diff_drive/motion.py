@@ -13,9 +13,10 @@ from irg_planner.agents.diff_drive.legs import MOST_PHASES
 from irg_planner.agents.diff_drive.profiles import Profile
 from irg_planner.agents.diff_drive.turns import DriveLimits, Wheels, tangent_table
 from irg_planner.agents.diff_drive.ways import braking_distance
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
-from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
+from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, poses_along, require_each
 from irg_planner.agents.obstacles.motion import AmongObstacles
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import RADIUS, Tracks, positions_at
@@ -29,6 +30,18 @@ _MOST_CUT = 0.01  # metres that ways keep in hand, so that a turn may roll throu
 class DiffDriveMotion(AmongObstacles):
     sample_width = kernels.WIDTH
     supports_dwell = estimates_length = True
+    # A heading that was not steered is seldom of use.
+    effort = Effort(
+        visits=20,
+        fresh=Mix(uniform=2, guided=14),
+        first=Mix(uniform=2, guided=9),
+        first_beam=3,
+        stall_boost=2.0,
+        beam=8,
+        lookahead=0.6,
+        turns_in_place=True,
+        passes=14,
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -94,6 +107,9 @@ class DiffDriveMotion(AmongObstacles):
                 replace(visit, departure=departure, profile=tuple(map(tuple, rows.tolist())))
             )
         return visits
+
+    def configurations_along(self, path: Floats) -> Floats:
+        return poses_along(path)
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
         lost = out_of_reach(tracks, self.start, self.wheels.speed, 0.0)

@@ -4,11 +4,18 @@ import math
 from typing import NamedTuple
 
 from irg_planner.agents import interface
-from irg_planner.agents.discs import least_detour, norm
+from irg_planner.agents.discs import least_detour, norm, time_to_reach
 from irg_planner.agents.dubins.lengths import LEFT, RIGHT, ROUNDING, Goal, Path, least_length
 from irg_planner.agents.dubins.paths import build_path, shortest_path
 from irg_planner.agents.interface import CONFIGURATION, TARGET, TIME, implements, target_of
-from irg_planner.agents.tracks import RADIUS, Tracks, planar_position
+from irg_planner.agents.tracks import (
+    RADIUS,
+    Tracks,
+    coordinate,
+    find_knot,
+    planar_position,
+    velocity,
+)
 from irg_planner.jit import inline, inner, kernel
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.jit.random import uniform, uniform_angle, uniform_signed
@@ -311,6 +318,24 @@ def _tangent(agent: DubinsLimits, tails: Floats, tail: int, x: float, y: float) 
         side = -side
     x, y = x + side * sin, y - side * cos
     return atan2(y, x) + atan2(side, math.sqrt(larger(x * x + y * y - radius * radius, 0.0)))
+
+
+@implements(interface.meeting_time, DubinsLimits)
+def meeting_time(
+    agent: DubinsLimits, tracks: Tracks, tails: Floats, tail: int, target: int, earliest: float
+) -> float:
+    """As if the car could turn at once, and the target kept its velocity."""
+    time, speed = max(earliest, tails[tail, TIME]), agent.speeds[-1]
+    knot = find_knot(tracks, target, time)
+    x, y = (
+        coordinate(tracks, knot, 0, time) - tails[tail, X],
+        coordinate(tracks, knot, 1, time) - tails[tail, Y],
+    )
+    vx, vy = velocity(tracks, knot, 0, time), velocity(tracks, knot, 1, time)
+    reach = tracks.limits[target, RADIUS] + speed * (time - tails[tail, TIME])
+    wait = time_to_reach(x, y, vx, vy, reach, speed)
+    is_last = knot >= tracks.first_knot[target + 1] - 2
+    return time + wait if is_last else min(time + wait, max(tracks.times[knot + 1], time))
 
 
 @implements(interface.locate, DubinsLimits)

@@ -7,8 +7,9 @@ import numpy as np
 
 from irg_planner.agents.dubins import kernels as dubins
 from irg_planner.agents.dubins.paths import MOST_PIECES
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.interface import TIME
-from irg_planner.agents.motion import TOLERANCE, Motion, extent, require_each
+from irg_planner.agents.motion import TOLERANCE, Motion, extent, poses_along, require_each
 from irg_planner.agents.reach import out_of_reach
 from irg_planner.agents.tracks import Tracks, positions_at
 from irg_planner.jit.arrays import Floats, Ints
@@ -20,6 +21,19 @@ PATH_TOLERANCE = 1e-4  # leaves room for segments that other tools have rounded
 
 class DubinsMotion(Motion):
     sample_width = dubins.WIDTH
+    # Nearly all of a leg's cost is time that would pass anyway, so a visit's prize is small.
+    effort = Effort(
+        first=Mix(uniform=40),
+        beam=6,
+        prize=0.1,
+        margin=3.0,
+        refinements=1,
+        tolerance=0.2,
+        refined=30,
+        passes=40,
+        first_spread=0.3,
+        last_spread=0.005,
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -58,6 +72,9 @@ class DubinsMotion(Motion):
         )
         times = route[1:, TIME].tolist()
         return list(map(Visit, names, times, map(tuple, poses), speeds.tolist(), paths))
+
+    def configurations_along(self, path: Floats) -> Floats:
+        return poses_along(path)
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
         return out_of_reach(tracks, self.start, self.limits.speeds[-1], 0.0)

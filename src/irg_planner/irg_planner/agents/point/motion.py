@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from irg_planner.agents.bounds import outside_bounds, require_within, sides_of
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.escort import check_times, escort_states
 from irg_planner.agents.motion import TOLERANCE, Motion, describe, extent, require_each
 from irg_planner.agents.point import kernels as point
@@ -20,6 +21,18 @@ from irg_planner.model import InvalidTour, PointAgent, Scenario, Target, Track, 
 class PointMotion(Motion):
     sample_width = point.WIDTH
     supports_dwell = True
+    # Many windows overlap, and the polish makes up for few samples.
+    effort = Effort(
+        visits=40,
+        fresh=Mix(uniform=5, guided=7, shared=3),
+        first=Mix(uniform=3, guided=5, shared=2),
+        first_beam=10,
+        stall_boost=1.5,
+        settled=5e-4,
+        beam=24,
+        lookahead=0.6,
+        interior_point=True,
+    )
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
@@ -59,6 +72,9 @@ class PointMotion(Motion):
         samples = super().samples(tracks, targets, times, configurations)
         samples[:, [point.CENTRE_X, point.CENTRE_Y]] = positions_at(tracks, targets, times)
         return samples
+
+    def configurations_along(self, path: Floats) -> Floats:
+        return path[1:]
 
     def narrow_windows(self, tracks: Tracks) -> dict[int, str]:
         lost = out_of_reach(tracks, self.start, self.limits.max_speed, self._least_delay)

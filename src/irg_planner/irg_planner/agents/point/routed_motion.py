@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from irg_planner.agents import obstacles
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.escort import check_times
 from irg_planner.agents.interface import KernelAgent
 from irg_planner.agents.obstacles.motion import AmongObstacles
@@ -22,8 +23,18 @@ _NO_WAIT = 1e-9  # seconds
 
 
 class RoutedPointMotion(AmongObstacles, PointMotion):
-    search_style = "routed"
     estimates_length = True  # A leg may find a shorter way once its time is fixed.
+    # A leg round walls takes a hundred times as long to price.
+    effort = Effort(
+        visits=20,
+        fresh=Mix(uniform=2, guided=8),
+        first=Mix(uniform=2, guided=5),
+        first_beam=3,
+        stall_boost=2.0,
+        beam=8,
+        lookahead=0.6,
+        passes=10,
+    )
 
     @classmethod
     def example(cls) -> Scenario:

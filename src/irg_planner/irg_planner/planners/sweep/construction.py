@@ -15,33 +15,71 @@ from irg_planner.planners.sweep.reordering import reorder_and_time
 from irg_planner.planners.sweep.search import Result, Search
 from irg_planner.planners.sweep.stretch import Stretch, empty_tour
 from irg_planner.planners.sweep.sweeping import sweep_stretch
+from irg_planner.planners.sweep.tightening import tighten
 from irg_planner.planners.sweep.timing import insert_greedily, readopt
+from irg_planner.planners.sweep.traits import rivals
+
+_PAIRS = 40_000  # of samples, that the first sweep may weigh for each target
+_FIRST_SHARE, _LEAST_SPARE = 0.3, 0.1  # of the time limit
+_SKIPS = 3  # whole windows that a leg may pass over
+_FEWEST = 0.1  # of the usual samples
+_OVERLOAD = 0.85  # the share of a batch that is met, below which sweeping is of no use
 
 
 def construct(search: Search, earlier: Tour | None = None) -> None:
-    """Sweep the narrow windows, put static targets where they cost least, and chase the rest."""
+    """Windows are tightened where that is likely to help: if targets are missed, or are fast."""
+    _build(search, earlier)
+    problem = search.problem
+    is_sound = not (problem.scenario.allow_skips or search.traits.timeless)
+    is_needed = is_sound and (search.is_incomplete or search.has_fast_targets)
+    if is_needed and tighten(problem.tracks, search.reach, search.stop):
+        search.review_windows()
+        if search.is_incomplete:
+            _build(search, earlier)
+    search.remember(search.best.stretch.visits, 0)
+
+
+def _build(search: Search, earlier: Tour | None) -> None:
+    """Chase the targets, or if that misses many, sweep those with narrow windows.
+
+    Static targets with wide windows then go where they cost least.
+    """
     traits = search.traits
     if earlier is not None:
         search.accept(_adopt(search, earlier))
-    scenario, swept = search.problem.scenario, traits.possible & ~traits.wide
-    if scenario.allow_skips and len(search.missing) and search.problem.motion.has_bodies:
-        # Among bodies a sweep can outlast a short time limit, and leave no visit at all.
-        _chase(search, search.missing)
+    standing = traits.wide & traits.static
+    _chase(search, search.missing[~standing[search.missing]])
+    swept = traits.possible & ~traits.wide
+    if search.problem.scenario.allow_skips:
         # Few samples beside a body have a way on, so the beam meets more of those, and sooner.
-        swept &= traits.static | [not target.keep_clear for target in scenario.targets]
-    if 2 * len(search.missing) > traits.possible.sum():
-        search.accept(_roll(search, np.flatnonzero(swept)))
-    if len(still := search.missing[(traits.wide & traits.static)[search.missing]]):
+        swept &= traits.static | [not each.keep_clear for each in search.problem.scenario.targets]
+    tolerated = 0.5 if earlier is not None else search.parameters.roll_from
+    if swept[search.missing].sum() > tolerated * swept.sum():
+        rolled = _roll(search, np.flatnonzero(swept))
+        rest = np.setdiff1d(np.flatnonzero(traits.possible & ~standing), rolled.stretch.targets)
+        tour = insert_greedily(search.problem, rolled.stretch, rest, search.stream, search.stop)
+        search.accept(search.judge(tour))
+    if len(still := search.missing[standing[search.missing]]):
         only_insert = Annealing(0, 0.0, 1e-9 * search.mean_leg)
         search.accept(
             reorder_and_time(search, search.best, still, traits.static, only_insert, search.stream)
         )
-    if len(wide := search.missing[traits.wide[search.missing]]):
-        _chase(search, wide)
-    search.remember(search.best.stretch.visits, 0)
-    # Polishing would close the gaps that an earlier tour has left for its missing targets.
-    if earlier is None or not len(search.missing):
-        search.polish_all(search.parameters.effort)
+        _chase(search, search.missing)
+    if search.problem.scenario.allow_skips and len(search.missing):
+        _chase_by_priority(search)
+
+
+def _chase_by_priority(search: Search) -> None:
+    """Afresh, with the important targets first, if a missing one outranks one that is visited."""
+    problem, possible = search.problem, np.flatnonzero(search.traits.possible)
+    priorities = np.array([target.priority for target in problem.scenario.targets])
+    highest = priorities[search.missing].max()
+    if (priorities[search.best.stretch.targets] < highest).any():
+        tour = empty_tour(problem)
+        for rank in (1, 0, -1):
+            tier = possible[np.sign(priorities[possible] - highest) == rank]
+            tour = insert_greedily(problem, tour, tier, search.stream, search.stop)
+        search.accept(search.judge(tour))
 
 
 def _chase(search: Search, targets: Ints) -> None:
@@ -50,20 +88,25 @@ def _chase(search: Search, targets: Ints) -> None:
 
 
 def _roll(search: Search, targets: Ints) -> Result:
-    """Build a tour by sweeping the most urgent targets, keeping the early part, and repeating."""
-    tour, parameters = empty_tour(search.problem), search.parameters
-    effort = parameters.effort.scaled(*parameters.first_effort)
-    effort, size = effort._replace(caution=parameters.first_caution), parameters.batch
+    """Build a tour by sweeping the most urgent targets, keeping the early part, and repeating.
+
+    It takes fewer samples if it would outlast its share of the time, and gives up on an overload.
+    """
+    tour, size, run = empty_tour(search.problem), search.parameters.batch, search.run
     opens, closes = spans(search.problem.tracks)
     waiting = targets[closes[targets].argsort(kind="stable")]
-    parts, here = [tour.visits], tour.route[-2:]
-    while len(waiting) and not search.run.stopped:
-        batch, waiting = waiting[:size], waiting[size:]
+    parts, here, is_hard = [tour.visits], tour.route[-2:], False
+    share = _affordable_samples(search, rivals(opens[targets], closes[targets]))
+    while len(waiting) and not run.stopped:
+        began, left, batch, waiting = run.elapsed, len(waiting), waiting[:size], waiting[size:]
         stretch = Stretch(here, tour.ending)
-        found = sweep_stretch(
-            search, stretch, np.sort(batch), here[:0], effort, 3, search.mean_leg, search.stream
-        )
+        # A sweep that may skip no target is several times as quick, and is tried until one fails.
+        found = None if is_hard else _sweep_batch(search, stretch, batch, share, 0)
+        if is_hard := found is None:
+            found = _sweep_batch(search, stretch, batch, share, _SKIPS)
         visits = here[:0] if found is None else found.stretch.visits
+        if len(visits) < _OVERLOAD * len(batch):
+            waiting = waiting[:0]
         if len(waiting):
             # Later visits were chosen blind to the targets beyond the batch.
             settled = max(opens[waiting[:size]].min(), closes[batch[size // 3]])
@@ -72,7 +115,29 @@ def _roll(search: Search, targets: Ints) -> Result:
             waiting = np.concatenate([rest[closes[rest].argsort(kind="stable")], waiting])
         parts.append(visits)
         here = stretch.with_visits(visits).route[-2:]
+        if len(waiting) and run.time_limit is not None and run.max_iterations is None:
+            needed = (run.elapsed - began) * len(waiting) / (left - len(waiting))
+            spare = max(_FIRST_SHARE * run.time_limit - run.elapsed, _LEAST_SPARE * run.time_limit)
+            share = max(share * min(max(math.sqrt(spare / needed), 0.5), 1.0), _FEWEST)
     return search.judge(tour.with_visits(np.concatenate(parts)))
+
+
+def _affordable_samples(search: Search, crowd: Floats) -> float:
+    """As a share of the usual. A sweep's work grows with their square, and with the crowd."""
+    effort = search.parameters.effort
+    affordable = math.sqrt(_PAIRS / float(crowd.mean())) / sum(effort.first[:3])
+    return min(affordable, 1.0)
+
+
+def _sweep_batch(
+    search: Search, stretch: Stretch, batch: Ints, share: float, skips: int
+) -> Result | None:
+    effort, mean_leg = search.parameters.effort, search.mean_leg
+    effort = effort._replace(fresh=effort.first, beam=effort.first_beam).scaled(share, 1.0)
+    effort = effort._replace(caution=search.parameters.first_caution)
+    return sweep_stretch(
+        search, stretch, np.sort(batch), stretch.visits, effort, skips, mean_leg, search.stream
+    )
 
 
 def _adopt(search: Search, earlier: Tour) -> Result:

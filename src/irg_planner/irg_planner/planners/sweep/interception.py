@@ -1,13 +1,16 @@
 """The earliest visit to one target, for any agent."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from irg_planner.agents.interface import (
+    TARGET,
     TIME,
     KernelAgent,
     arrival,
+    copy_sample,
     departure_time,
     draw,
     draw_near,
@@ -26,6 +29,16 @@ from irg_planner.jit.random import uniform
 _STEPS = 32
 _CLOSE_ENOUGH = 2e-3  # of a leg's time
 _DRAWS = 24
+Leg = tuple[int, int]  # the rows of its tail and its head
+
+
+class Wish(NamedTuple):
+    """When a visit is wanted."""
+
+    earliest: float
+    latest: float
+    useful: float  # The search gives up once the visit must be later than this.
+    patience: int  # ways to meet the target that are tried
 
 
 @inline
@@ -66,21 +79,13 @@ def _lateness(agent: KernelAgent, samples: Floats, tail: int, head: int, is_last
 
 @inner
 def meet(
-    agent: KernelAgent,
-    tracks: Tracks,
-    samples: Floats,
-    tail: int,
-    head: int,
-    time: float,
-    latest: float,
-    useful: float,
-    stream: Words,
+    agent: KernelAgent, tracks: Tracks, samples: Floats, leg: Leg, wish: Wish, stream: Words
 ) -> bool:
-    """Move a sample to about the first time, from `time` on, at which the tail can make it.
+    """Move a sample to about the first time at which the tail can make it.
 
     It keeps its offset, heading or arm angle. The lateness is brought to 0 by secant steps.
-    It gives up once the visit must be after `useful`, which changes no visit that is not.
     """
+    (tail, head), (time, latest, useful, _) = leg, wish
     target = target_of(samples, head)
     if is_static(tracks, target):
         return meet_static(agent, tracks, samples, tail, head, latest)
@@ -126,22 +131,38 @@ def meet(
     return False
 
 
+@inline
+def _steer_again(
+    agent: KernelAgent,
+    tracks: Tracks,
+    samples: Floats,
+    tail: int,
+    head: int,
+    closes: float,
+    stream: Words,
+) -> None:
+    """With no guess at the time of a meeting, it was steered for where the target no longer is."""
+    ready = min(arrival(agent, samples, tail, samples, head, 0.0, math.inf)[0], closes)
+    if samples[head, TIME] < ready < math.inf and draw_near(
+        agent, tracks, samples, head, ready, 0.0, stream, samples, head
+    ):
+        steer(agent, tracks, samples, tail, tail, stream, samples, head)
+
+
 @inner
 def intercept(
     agent: KernelAgent,
     tracks: Tracks,
     samples: Floats,
-    tail: int,
+    leg: Leg,
     target: int,
-    head: int,
-    latest: float,
-    useful: float,
-    patience: int,
+    wish: Wish,
     stream: Words,
 ) -> bool:
-    """Fill `samples[head]` with an early visit to a target, trying `patience` ways to `meet` it."""
+    """Fill the head's row with an early visit to a target."""
+    (tail, head), (_, latest, useful, patience) = leg, wish
     closes = min(span(tracks, target)[1], latest)
-    opens = next_open(tracks, target, departure_time(tracks, samples, tail))
+    opens = next_open(tracks, target, max(departure_time(tracks, samples, tail), wish.earliest))
     if opens > closes or opens == math.inf:
         return False
     time = min(meeting_time(agent, tracks, samples, tail, target, opens), closes)
@@ -151,11 +172,19 @@ def intercept(
         when = time
         if attempt > 3 and closes < math.inf:
             when = open_time_at(tracks, target, opens, closes, uniform(stream) ** 2)
-        if when == math.inf or not draw(agent, tracks, target, when, stream, samples, head):
+        if when == math.inf:
             continue
+        if not draw(agent, tracks, target, when, stream, samples, head):
+            # Where few ways to meet a target work, those like the tail's are the likeliest.
+            copy_sample(samples, tail, samples, head)
+            samples[head, TARGET], spread = target, (attempt / _DRAWS) ** 2
+            if not draw_near(agent, tracks, samples, head, when, spread, stream, samples, head):
+                continue
         if attempt % 3 < 2 and not steer(agent, tracks, samples, tail, tail, stream, samples, head):
             continue
-        if meet(agent, tracks, samples, tail, head, time, latest, useful, stream):
+        if attempt < 2 and when == opens and not is_static(tracks, target):
+            _steer_again(agent, tracks, samples, tail, head, closes, stream)
+        if meet(agent, tracks, samples, leg, Wish(time, latest, useful, 1), stream):
             return True
         patience, time = patience - 1, opens
         if patience == 0:

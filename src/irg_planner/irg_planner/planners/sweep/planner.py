@@ -8,10 +8,11 @@ from irg_planner.planners.run import Run
 from irg_planner.planners.sweep.construction import construct
 from irg_planner.planners.sweep.method import Method
 from irg_planner.planners.sweep.methods import METHODS
-from irg_planner.planners.sweep.methods.completeness import RandomTour
-from irg_planner.planners.sweep.parameters import Parameters, effort_for
+from irg_planner.planners.sweep.methods.completeness import try_random_tour
+from irg_planner.planners.sweep.parameters import Parameters
 from irg_planner.planners.sweep.scheduler import Scheduler
 from irg_planner.planners.sweep.search import Search
+from irg_planner.planners.sweep.tightening import tighten
 from irg_planner.planners.sweep.timing import advance_static, insert_greedily, readopt
 
 
@@ -26,8 +27,7 @@ def plan(problem: Problem, run: Run) -> None:
 
 
 def _new_search(problem: Problem, run: Run) -> Search:
-    style = problem.motion.search_style or problem.scenario.agent.type
-    return Search(problem.with_known_detours_only(), run, Parameters(effort_for(style)))
+    return Search(problem.with_known_detours_only(), run, Parameters(problem.motion.effort))
 
 
 def _is_optimal(search: Search) -> bool:
@@ -42,7 +42,7 @@ def _warm_up(work: Callable[[Search], object], problem: Problem, run: Run) -> No
     search = _new_search(problem, run)
     for _ in range(1000):
         if search.is_incomplete:
-            RandomTour(search).run_round()
+            try_random_tour(search)
     if search.is_incomplete:
         construct(search)
     work(search)
@@ -52,6 +52,7 @@ def _warm_up_timing(search: Search) -> None:
     problem, tour, stream = search.problem, search.best.stretch, search.stream
     search.retimed(readopt(problem, tour, stream), stream)
     insert_greedily(problem, tour, search.missing, stream, search.stop)
+    tighten(problem.tracks, search.reach, search.stop)
     advance_static(problem.agent, problem.tracks, tour.route.copy())
 
 
@@ -63,4 +64,4 @@ WARM_UPS = {
     **{each.name: partial(_warm_up, partial(_warm_up_method, each)) for each in METHODS},
     "timing": partial(_warm_up, _warm_up_timing),
 }
-FIRST_NEEDS = ("sweep", "polish")
+FIRST_NEEDS = ("timing", "sweep", "polish")

@@ -1,4 +1,4 @@
-"""Ruin and recreate as a whole step: a new order, its times, and the polish."""
+"""Ruin and recreate as a whole step: a new order, and its times."""
 
 import numpy as np
 
@@ -23,5 +23,4 @@ def reorder_and_time(
     weights = problem.objective.weights(np.concatenate([stretch.targets, missing]))
     penalties = STRICT * search.mean_leg * weights
     ordered = reorder(problem, stretch, missing, penalties, movable, annealing, stream, stop)
-    timed = search.judge(schedule(problem, ordered, movable, stream, stop))
-    return search.polish(timed, search.parameters.effort, stream)
+    return search.judge(schedule(problem, ordered, movable, stream, stop))

@@ -1,10 +1,10 @@
 """Draws the samples that a sweep chooses from."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from irg_planner.agents.effort import Mix
 from irg_planner.agents.interface import (
     TIME,
     KernelAgent,
@@ -26,16 +26,6 @@ from irg_planner.planners.sweep.stretch import OPEN, Stretch, window_within
 
 _TRIES = 6  # draws for one sample before giving it up
 _EDGE = 0.04  # the share of draws at each end of a window, where the best visit often is
-
-
-class Mix(NamedTuple):
-    """How many samples of each kind a target gets."""
-
-    uniform: int = 0
-    guided: int = 0  # turned towards the stretch's present route
-    shared: int = 0  # at the same configuration as another target's sample
-    nearby: int = 0  # around each of the given samples
-    spread: float = 0.15  # of those, at most, as a share of the window
 
 
 def draw_pool(

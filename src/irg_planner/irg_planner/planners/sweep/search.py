@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from irg_planner.agents.effort import Effort
 from irg_planner.agents.interface import NO_TARGET, TARGET, TIME, locate
 from irg_planner.agents.motion import extent
 from irg_planner.agents.objective import Score
@@ -16,10 +17,10 @@ from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.run import Run
 from irg_planner.planners.sweep.interception import one_sample_each
-from irg_planner.planners.sweep.parameters import Effort, Parameters, Range
+from irg_planner.planners.sweep.parameters import Parameters, Range
 from irg_planner.planners.sweep.point_polish import polish_point
 from irg_planner.planners.sweep.polish import Pacing, polish
-from irg_planner.planners.sweep.spans import Span, cut
+from irg_planner.planners.sweep.spans import Span
 from irg_planner.planners.sweep.stretch import (
     FIXED,
     HOME,
@@ -27,11 +28,15 @@ from irg_planner.planners.sweep.stretch import (
     empty_tour,
     free_legs,
     measure,
+    places_of,
 )
-from irg_planner.planners.sweep.timing import advance_static, schedule
+from irg_planner.planners.sweep.timing import advance_static, insert_greedily, schedule
 from irg_planner.planners.sweep.traits import Traits
 
 _TRIES = (1, 4, 16, 64)
+_CROWDS_IN_A_SPAN, _SHORTEST_FREE_SPAN = (1.0, 4.0), 60
+_FEW_LOST = 10
+_ON_A_TIE = 0.02
 
 
 class Result(NamedTuple):
@@ -73,6 +78,7 @@ class Search:
         self.best = self.judge(empty_tour(problem))
         self.missing: Ints = np.flatnonzero(self.traits.possible)
         self._gaps: Ints | None = None
+        self._last_wait: int | None = None
         shape = (problem.target_count, parameters.memory, problem.start.shape[1])
         self.memory = np.full(shape, math.nan)
         """Good visits to each target that are not in the tour, for sweeps to recombine."""
@@ -140,10 +146,23 @@ class Search:
         """The rows in which only length counts: where the finish does, up to the last wait."""
         if not self.problem.objective.by_time or len(self.missing):
             return self.rows
+        if self._last_wait is None:
+            self._last_wait = self._find_last_wait()
+        return self._last_wait
+
+    def _find_last_wait(self) -> int:
         route = self.best.stretch.route[:-1]
         needed = free_legs(self.problem.agent, route)[1, 1:]
         waits = np.flatnonzero(np.diff(route[:, TIME]) > 1.02 * needed + 1e-6)
         return int(waits[-1]) + 2 if len(waits) else 0
+
+    def free_span(self) -> int:
+        """A random number of visits, within which a good part of the targets can change places."""
+        crowd = self.traits.crowd
+        met = max(self.rows / max(len(crowd), 1), 0.05)
+        usual = np.quantile(crowd, self.random.uniform(0.5, 0.9)) if len(crowd) else 1.0
+        crowds = math.inf if usual >= len(crowd) else self.random.uniform(*_CROWDS_IN_A_SPAN)
+        return max(int(min(crowds * met * usual, 2 * self.rows)), _SHORTEST_FREE_SPAN)
 
     def spare(self, visits: int) -> float:
         """How long after the last visit an endless window is taken to close."""
@@ -158,20 +177,32 @@ class Search:
         place = (problem.motion.starting_at(end) if end else problem.motion).start_position()
         return np.r_[place, 0.0][:3]
 
+    def places(self, visits: Floats) -> Floats:
+        """Likewise for rows that are all visits."""
+        return places_of(self.problem, visits)
+
     def judge(self, stretch: Stretch) -> Result:
         length, finish = measure(self.problem.agent, self.problem.tracks, stretch)
         score = self.problem.objective.score(stretch.targets, length, finish)
         return Result(stretch, score, length, finish)
 
     def gain(self, before: Result, after: Result) -> float:
-        """The share of the cost that was saved. More prize counts as much as a large saving."""
+        """The share of the prize that was won, or else of the cost that was saved.
+
+        What counts only on a tie is scaled down.
+        """
         objective = self.problem.objective
-        if objective.prize_part(after.score) < objective.prize_part(before.score):
-            return self.parameters.visit_gain
-        shorter = 1 - after.length / before.length if 0 < before.length < math.inf else 0.0
+        old, new = objective.prize_part(before.score), objective.prize_part(after.score)
+        if before.length == math.inf:
+            return float(after.length < math.inf)
+        if new < old:
+            return next(1 - was / now for was, now in zip(old, new, strict=True) if now < was)
+        if self.is_incomplete:
+            return 0.0
+        saved = 1 - after.length / before.length if before.length else 0.0
         if objective.by_time and before.finish > 0:
-            return max(1 - after.finish / before.finish, shorter / 100)
-        return shorter
+            saved = max(1 - after.finish / before.finish, saved * _ON_A_TIE)
+        return saved * _ON_A_TIE if len(self.missing) else saved
 
     def has_settled(self, gain: float) -> bool:
         """Whether the last few passes have each saved less than this share of the cost."""
@@ -191,7 +222,7 @@ class Search:
             result = best_of(self.judge(early), result)
         if result.score <= self.best.score:
             self.best, absent = result, self.traits.possible.copy()
-            absent[result.stretch.targets] = False
+            absent[result.stretch.targets], self._last_wait = False, None
             self.missing = np.flatnonzero(absent)
             if 0 < result.length < math.inf:
                 self.mean_leg = result.length / (self.rows - 1)
@@ -248,19 +279,37 @@ class Search:
                 stretch.route[-1, TIME] = tour.route[-1, TIME]
             stretches = [s._replace(ending=HOME) if s.ending == FIXED else s for s in stretches]
         added = [missing[(gaps > first) & (gaps <= last)][:most_added] for first, last in chosen]
+        jobs = self.jobs(stretches, added)
         results = self.run.map(
-            lambda job: job.present if self.run.stopped else best_of(method(job), job.present),
-            self.jobs(stretches, added),
+            lambda job: job.present if self.run.stopped else self._completed(method(job), job),
+            jobs,
         )
         best: dict[Span, Result] = {}
-        for span, result in zip(chosen, results, strict=True):
-            best[span] = best_of(best.get(span, result), result)
+        for span, job, result in zip(chosen, jobs, results, strict=True):
+            if result.score < best.get(span, job.present).score:
+                best[span] = result
+        if not best:
+            self._gaps = None
+            return
         parts, row = [], 1
         for (first, last), result in sorted(best.items()):
             parts += [tour.route[row : first + 1], result.stretch.visits]
             row = last
         merged = tour.with_visits(np.concatenate([*parts, tour.route[row:-1]]))
-        self.accept(self.retimed(merged, self.stream) if timeless else self.judge(merged))
+        if timeless and any(last < self.rows - 1 for _, last in best):
+            merged = schedule(self.problem, merged, self.traits.possible, self.stream, self.stop)
+        self.accept(self.judge(merged))
+
+    def _completed(self, result: Result, job: Job) -> Result:
+        """A result that is cheaper but has lost a few visits gets the chance to fit them in."""
+        present = job.present
+        if present.score < result.score and result.length < present.length and not self.run.stopped:
+            lost = np.setdiff1d(present.stretch.targets, result.stretch.targets)
+            if 0 < len(lost) <= _FEW_LOST:
+                result = self.judge(
+                    insert_greedily(self.problem, result.stretch, lost, job.stream, self.stop)
+                )
+        return best_of(result, present)
 
     def retimed(self, stretch: Stretch, stream: Words) -> Result:
         """Static targets as early as their order allows, without any visit that cannot be made."""
@@ -303,11 +352,3 @@ class Search:
     def _escorts(self, stretch: Stretch) -> bool:
         targets = stretch.targets
         return bool(self.problem.tracks.dwells[targets][~self.traits.static[targets]].any())
-
-    def polish_all(self, effort: Effort) -> None:
-        effort = effort._replace(precision=1e-6)
-        rows, timeless = self.rows_to_shorten(), self.traits.timeless and self.traits.has_posture
-        chosen = cut(rows, self.parameters.longest_polish, self.random) if rows > 2 else []
-        if rows < self.rows:
-            chosen.append((max(rows - 1, 0), self.rows - 1))
-        self.rebuild(chosen, lambda job: self.polish(job.present, effort, job.stream), 0, timeless)

@@ -8,7 +8,6 @@ from irg_planner.jit.arrays import Ints
 
 Span = tuple[int, int]
 
-_JOBS_PER_WORKER = 12  # in one round, so that a long tour's progress is reported often
 _SHORTEST = 3
 
 
@@ -42,15 +41,17 @@ class Turns:
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
-        self._next = 0
+        self._next_row = 0
 
-    def take(self, spans: list[Span]) -> list[Span]:
+    def take(self, spans: list[Span], jobs: float = 12) -> list[Span]:
+        """Up to so many `jobs` for each worker."""
         if not spans:
             return []
-        most = _JOBS_PER_WORKER * self._workers
+        most = round(jobs) * self._workers
         if len(spans) > most:
-            begin = self._next % len(spans)
-            spans, self._next = (spans[begin:] + spans[:begin])[:most], begin + most
+            begin = next((k for k, span in enumerate(spans) if sum(span) > 2 * self._next_row), 0)
+            spans = (spans[begin:] + spans[:begin])[:most]
+            self._next_row = spans[-1][1]
         # The longest go first, so that the workers finish together.
         spans = sorted(spans, key=lambda span: span[0] - span[1])
         return spans + [spans[index % len(spans)] for index in range(self._workers - len(spans))]

@@ -12,6 +12,7 @@ from irg_planner.agents.interface import (
     arrival,
     departure_time,
     leg_cost,
+    locate,
     target_of,
 )
 from irg_planner.agents.problem import Problem
@@ -118,6 +119,19 @@ def leg_costs(agent: KernelAgent, stretch: Stretch) -> Floats:
     costs = np.zeros(len(stretch.route))
     _fill_leg_costs(agent, stretch, costs)
     return costs
+
+
+@kernel
+def _fill_places(agent: KernelAgent, tracks: Tracks, visits: Floats, places: Floats) -> None:
+    for row in range(len(visits)):
+        places[row, 0], places[row, 1], places[row, 2] = locate(agent, tracks, visits, row)
+
+
+def places_of(problem: Problem, visits: Floats) -> Floats:
+    """Where in the tracks' space the agent leaves each visit, as x, y, z."""
+    places = np.zeros((len(visits), 3))
+    _fill_places(problem.agent, problem.tracks, visits, places)
+    return places
 
 
 @inline

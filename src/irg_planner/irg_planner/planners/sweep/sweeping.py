@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from irg_planner.agents.effort import Effort, Mix
 from irg_planner.agents.interface import TIME
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.sweep.backward import runners_up
 from irg_planner.planners.sweep.forward import sweep
 from irg_planner.planners.sweep.labels import Scoring, new_labels, new_pool
-from irg_planner.planners.sweep.parameters import Effort
-from irg_planner.planners.sweep.sampling import Mix, dearest_leg, draw_pool
+from irg_planner.planners.sweep.sampling import dearest_leg, draw_pool
 from irg_planner.planners.sweep.search import Job, Result, Search, best_of
 from irg_planner.planners.sweep.spans import Span
 from irg_planner.planners.sweep.stretch import Stretch

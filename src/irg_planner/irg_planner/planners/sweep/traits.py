@@ -23,7 +23,8 @@ class Traits:
         self.static = static_targets(tracks)
         self.wide = self.possible & (crowd > parameters.wide)
         """Its window says too little about its place in the order to sweep it."""
-        loose = crowd > np.where(self.static, parameters.loose_static, parameters.loose)
+        loose = np.where(self.static, parameters.loose_static, parameters.loose)
+        loose = crowd > np.minimum(loose, len(crowd) / 2)
         self.loose = self.possible & loose
         """It may gain from a move further along the tour than a sweep looks."""
         windows = np.column_stack([opens, closes + tracks.dwells])[self.possible]
@@ -37,6 +38,8 @@ class Traits:
         self.is_euclidean = problem.scenario.obstacle_key is None and not problem.objective.by_time
         """As far as is known, a leg costs the distance between its configurations."""
         self.pays_for_time = problem.motion.idle_cost > 0
+        self.crowd: Floats = np.minimum(crowd[self.possible], self.possible.sum())
+        """Of the possible targets: how many others it competes with."""
         count = max(int(self.possible.sum()), 1)
         self.roaming_share = float((self.loose & ~self.static).sum() / count)
         self.standing_share = float((self.loose & self.static).sum() / count)

@@ -29,13 +29,8 @@ class Detour(Method):
     name = "detour"
     _rounds = _failures = 0
 
-    def share(self) -> float:
-        search = self.search
-        if not search.problem.motion.has_bodies:
-            return 0.0
-        if search.is_incomplete:
-            return 2.0
-        return max(3 / (1 + self._failures), 0.1) if len(search.missing) else 0.1
+    def applies(self) -> bool:
+        return self.search.problem.motion.has_bodies
 
     def run_round(self) -> None:
         search, workers = self.search, self.search.run.workers

@@ -32,11 +32,12 @@ class Relocation(Method):
         super().__init__(search)
         self._rounds, self._failures = self._relocate(), 0
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search = self.search
-        if len(search.missing) or search.problem.objective.by_time or search.traits.has_posture:
-            return 0.0
-        return 0.5 / (1 + self._failures / 8) if search.has_fast_targets else 0.0
+        is_plain = not (
+            len(search.missing) or search.problem.objective.by_time or search.traits.has_posture
+        )
+        return is_plain and search.has_fast_targets
 
     def run_round(self) -> None:
         next(self._rounds)
@@ -55,7 +56,7 @@ class Relocation(Method):
                         scheduler.run_round()
                         yield
                 if not len(rival.missing):
-                    rival.polish_all(self.parameters.effort)
+                    rival.accept(rival.polish(rival.best, self.parameters.effort, rival.stream))
                     for _ in range(_SWEEPS):
                         scheduler.run_round()
                     search.accept(rival.best)

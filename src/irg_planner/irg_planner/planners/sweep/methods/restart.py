@@ -23,11 +23,11 @@ class Restart(Method):
         super().__init__(search)
         self._rounds = self._grow_tours()
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search = self.search
         if search.is_overloaded or search.problem.objective.by_time or search.traits.wide.any():
-            return 0.0
-        return float(search.has_settled(self.parameters.effort.settled))
+            return False
+        return search.has_settled(self.parameters.effort.settled)
 
     def run_round(self) -> None:
         next(self._rounds)

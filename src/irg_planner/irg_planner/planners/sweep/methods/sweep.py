@@ -16,15 +16,12 @@ class Sweep(Method):
     """The best method while few windows overlap."""
 
     name = "sweep"
+    most_effort = 8.0
     _stalls = 0
 
-    def share(self) -> float:
-        search, traits = self.search, self.search.traits
-        if search.is_incomplete or traits.timeless or search.rows_to_shorten() < 3:
-            return 0.0
-        if search.has_settled(self.parameters.effort.settled):
-            return 0.02
-        return 1 - 0.95 * traits.roaming_share - 0.7 * traits.standing_share
+    def applies(self) -> bool:
+        search = self.search
+        return not (search.is_incomplete or search.traits.timeless or search.rows_to_shorten() < 3)
 
     def run_round(self) -> None:
         search, parameters, random = self.search, self.parameters, self.search.random
@@ -36,7 +33,9 @@ class Sweep(Method):
         if len(search.missing):
             effort = effort._replace(caution=float(random.choice([0.0, 0.1, 0.5])))
         rows, before = search.rows_to_shorten(), search.best
-        chosen = self.turns.take(self._spans(rows, min(effort.visits, LONGEST_SWEEP)))
+        chosen = self.turns.take(
+            self._spans(rows, min(effort.visits, LONGEST_SWEEP)), 2 * self.effort
+        )
         resweep(search, chosen, effort)
         passed = int(search.passes)
         search.passes += min(sum(last - first for first, last in chosen) / (rows - 1), 1.0)
@@ -75,15 +74,12 @@ class Repair(Method):
     """Sweeps around missing targets, with more samples each time that this fails."""
 
     name = "repair"
+    most_effort = 8.0
     _failures = 0
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search = self.search
-        if search.is_incomplete:
-            return 1.0
-        if not len(search.missing) or search.traits.timeless:
-            return 0.0
-        return 0.1 if search.is_overloaded else 1 / (1 + self._failures / 8)
+        return search.is_incomplete or (len(search.missing) > 0 and not search.traits.timeless)
 
     def run_round(self) -> None:
         search, random, failures = self.search, self.search.random, self._failures
@@ -95,7 +91,9 @@ class Repair(Method):
             effort = effort._replace(margin=math.inf)
         reach = int(random.integers(4, min(7 + 2 * failures, LONGEST_SWEEP // 2 - 4)))
         gaps = search.missing_gaps() if before else np.array([search.rows - 1])
-        resweep(search, self.turns.take(spans.around(search.rows, gaps, reach)), effort)
+        resweep(
+            search, self.turns.take(spans.around(search.rows, gaps, reach), 2 * self.effort), effort
+        )
         self._failures = 0 if len(search.missing) < before else failures + 1
 
     def warm_up(self) -> None:

@@ -7,16 +7,17 @@ to put off the next time.
 
 import numpy as np
 
-from irg_planner.agents.interface import TIME
-from irg_planner.planners.sweep import spans
+from irg_planner.agents.interface import CONFIGURATION, TIME
 from irg_planner.planners.sweep.method import Method
-from irg_planner.planners.sweep.methods.beam.layers import Style
+from irg_planner.planners.sweep.methods.beam.states import Style
 from irg_planner.planners.sweep.methods.beam.stretches import beam_through
 from irg_planner.planners.sweep.methods.beam.view import Charges
 from irg_planner.planners.sweep.search import Job, Result, Search, best_of
 from irg_planner.planners.sweep.stretch import free_legs
 
 _WIDEST_UNTIMED = 512  # where rounds are counted, and not seconds
+_WIDEST = 100_000
+_LONG_SPANS = 2  # times the usual
 _LEARNING = 0.3
 _PLENTY = 8.0  # targets' worth, beyond which a target is kept in reach rather than made for
 
@@ -33,38 +34,42 @@ class Beam(Method):
         self._misses = np.zeros(problem.target_count)
         # Among bodies many tours are dead ends. Given a second, twice the width makes up for them.
         more = problem.motion.has_bodies * min(search.run.time_limit or 1.0, 1.0)
-        self._width, self._failures = self.parameters.first_width * (1 + more), 0
+        self._first_width = self.parameters.first_width * (1 + more)
         self._earliest: Result | None = None  # its own best tour, which no polish has slowed
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search, traits = self.search, self.search.traits
-        moving = 1 - 0.8 * traits.standing_share
-        if search.is_incomplete:
-            return 2.0
-        if search.is_overloaded:
-            return 3 * moving**2
-        if len(search.missing):
-            return max(1 / (1 + self._failures / 4), 0.1)
-        if traits.timeless:  # Only a chain of samples that follow from each other avoids loops.
-            return 0.1 * traits.pays_for_time
-        if search.problem.objective.by_time:
-            return moving
-        if traits.pays_for_time:
-            return traits.roaming_share
-        return max(0.1 * traits.standing_share, 0.6 * search.has_fast_targets)
+        is_short = (
+            len(search.missing) > 0 or search.is_incomplete or search.problem.objective.by_time
+        )
+        return is_short or bool(traits.loose.any()) or search.has_fast_targets
 
     def run_round(self) -> None:
-        search, began, before = self.search, self.search.run.elapsed, len(self.search.missing)
-        lacks_few = 0 < before <= 2 + 0.1 * search.problem.target_count
-        if (lacks_few or search.is_incomplete) and (self._failures + lacks_few) % 2:
-            self._repair()
+        search, waits = self.search, self.search.rows_to_shorten()
+        visits, rows = _LONG_SPANS * search.free_span(), search.rows
+        is_local = waits == rows > 2 * visits and not search.is_incomplete
+        rows += len(search.missing) * search.is_incomplete
+        chosen, depth = self.cover((0, rows - 1), visits if is_local else rows, self._deepest)
+        width = depth * self._first_width
+        if is_local:
+            search.rebuild(
+                chosen, lambda job: self._search_and_polish(job, width), len(search.missing)
+            )
+            self._learn(search.best)
         else:
-            self._search_onward()
-        self._failures = 0 if len(search.missing) < before else self._failures + 1
-        if not search.is_overloaded:
+            self._search_onward(width)
+        self._note_misses()
+
+    def _note_misses(self) -> None:
+        if not self.search.is_overloaded:
             self._misses *= 0.9
-            self._misses[search.missing] += 1
-        self._widen(search.run.elapsed - began)
+            self._misses[self.search.missing] += 1
+
+    @property
+    def _deepest(self) -> float:
+        """In a tight tour, several tries with different charges beat one wide one."""
+        is_narrow = self._is_tight or self.search.run.max_iterations is not None
+        return (_WIDEST_UNTIMED if is_narrow else _WIDEST) / self._first_width
 
     @property
     def _is_tight(self) -> bool:
@@ -74,27 +79,7 @@ class Beam(Method):
         needs_variety = search.has_fast_targets or search.traits.timeless
         return search.is_incomplete or (needs_variety and not is_timed)
 
-    def _widen(self, seconds: float) -> None:
-        run, growth = self.search.run, 1.5 if self._is_tight else 3.0
-        if run.max_iterations is not None or run.time_limit is None:
-            self._width = min(self._width * growth, _WIDEST_UNTIMED)
-        else:
-            affordable = self.parameters.beam_budget * (run.time_limit - run.elapsed) / seconds
-            if self._is_tight:  # Several tries with different charges beat one wide one.
-                affordable = min(affordable, (0.03 + run.elapsed / 10) / seconds)
-            self._width = min(max(self._width * min(growth, affordable), 1.0), 1e5)
-
-    def _repair(self) -> None:
-        """Rebuild the tour around missing targets, from ever further back."""
-        search = self.search
-        reach = int(4 * search.random.uniform(1, 2) ** min(2 + self._failures / 2, 20))
-        chosen = self.turns.take(spans.around(search.rows, search.missing_gaps(), reach))
-        if chosen:
-            search.rebuild(chosen, lambda job: self._search(job, self._width), len(search.missing))
-            if not len(search.missing):
-                search.polish_all(self.parameters.effort)
-
-    def _search_onward(self) -> None:
+    def _search_onward(self, width: float) -> None:
         """Keep the beginning of a good tour, or nothing, and search from there to the end."""
         search = self.search
         objective, base = search.problem.objective, self._earliest or search.best
@@ -109,9 +94,7 @@ class Beam(Method):
 
         def search_from(item: tuple[int, Job]) -> Result:
             first, job = item
-            found = self._search(job, self._width * len(route) / (len(route) - first))
-            if objective.by_time or search.traits.pays_for_time or not len(search.missing):
-                found = search.polish(found, self.parameters.effort, job.stream)
+            found = self._search_and_polish(job, width * len(route) / (len(route) - first))
             visits = np.concatenate([route[1 : first + 1], found.stretch.visits])
             return search.judge(base.stretch.with_visits(visits))
 
@@ -137,6 +120,13 @@ class Beam(Method):
         around = (seconds + np.r_[seconds[1:], seconds[-1:]]) / 2
         self._efforts[targets] += rate * (around - self._efforts[targets])
 
+    def _search_and_polish(self, job: Job, width: float) -> Result:
+        search, found = self.search, self._search(job, width)
+        prize_of = search.problem.objective.prize_part
+        if prize_of(found.score) != prize_of(job.present.score):
+            return found
+        return search.polish(found, self.parameters.effort.with_passes(width), job.stream)
+
     def _search(self, job: Job, width: float) -> Result:
         search, traits, stretch = self.search, self.search.traits, job.present.stretch
         objective, thrift = search.problem.objective, 1e-3
@@ -144,6 +134,10 @@ class Beam(Method):
         if has_time and not (len(search.missing) and job.random.random() < 0.5):
             thrift = 0.999 if traits.pays_for_time else job.random.uniform(0.5, 0.999)
             thrift = job.random.uniform(0, 0.5) ** 2 if search.has_fast_targets else thrift
+        variants = 1
+        if traits.pays_for_posture and job.random.random() < self.parameters.varied:
+            variants = round(job.draw((1.5, min(max(width / 2, 2), self.parameters.most_variants))))
+            width = max(width / variants, 1)
         style = Style(
             thrift,
             pace=search.problem.motion.idle_cost or search.pace,
@@ -151,6 +145,8 @@ class Beam(Method):
             bends=traits.has_discs or traits.has_posture,
             branching=self.parameters.branching,
             seed=int(job.random.integers(2**62)),
+            variants=variants,
+            postures=(CONFIGURATION + 2, CONFIGURATION + len(search.problem.motion.start)),
         )
         targets = np.concatenate([stretch.targets, job.missing])
         charges = self._charges(job)

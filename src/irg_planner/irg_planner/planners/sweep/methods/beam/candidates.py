@@ -6,7 +6,7 @@ from typing import NamedTuple
 from irg_planner.jit import inline, inner
 from irg_planner.jit.arrays import Floats, Ints, unsigned
 
-PARENT, SLOT, KEY, LINK_COLUMNS = range(4)
+PARENT, SLOT, VARIANT, KEY, LINK_COLUMNS = range(5)
 
 
 class Candidates(NamedTuple):

@@ -9,12 +9,13 @@ from irg_planner.agents.motion import extent
 from irg_planner.agents.windows import spans
 from irg_planner.jit.arrays import Floats, Ints, Words
 from irg_planner.planners.sweep.methods.beam.candidates import LINK_COLUMNS, Candidates
-from irg_planner.planners.sweep.methods.beam.layers import (
+from irg_planner.planners.sweep.methods.beam.layers import search_beam
+from irg_planner.planners.sweep.methods.beam.states import (
     FIGURE_COLUMNS,
     SCRATCH_ROWS,
     Beam,
+    Quest,
     Style,
-    search_beam,
 )
 from irg_planner.planners.sweep.methods.beam.view import TABLE_ROWS, Charges, View
 from irg_planner.planners.sweep.search import Result, Search
@@ -59,20 +60,8 @@ def beam_through(
     # The cheapest leg is the right one only where time is not short.
     is_thrifty = style.thrift > 0.5 and not len(search.missing)
     agent = problem.motion.kernel_agent(hasty=not is_thrifty)
-    visits = search_beam(
-        agent,
-        problem.tracks,
-        stretch,
-        origin,
-        view,
-        charges,
-        style,
-        beam,
-        candidates,
-        path,
-        stream,
-        search.stop,
-    )
+    quest = Quest(problem.tracks, stretch, view, charges, style, beam, candidates, stream)
+    visits = search_beam(agent, quest, origin, path, search.stop)
     found = stretch.with_visits(path[1 : visits + 1])
     result = search.judge(found)
     return result if result.length < math.inf else search.retimed(found, stream)

@@ -17,9 +17,10 @@ from irg_planner.planners.sweep.methods.or_opt.moves import (
     find_neighbours,
     iterate,
 )
-from irg_planner.planners.sweep.search import Job, Result
+from irg_planner.planners.sweep.search import Job, Result, Search
 from irg_planner.planners.sweep.stretch import OPEN
 
+_FIRST_KICKS = 0.5  # for each visit
 _NEIGHBOURS = 10
 _LARGEST_MATRIX = 1200
 _LONGEST_JOURNAL = 4096
@@ -30,12 +31,17 @@ class OrOpt(Method):
     name = "or_opt"
     _rounds = 0
 
-    def share(self) -> float:
-        search, traits = self.search, self.search.traits
-        if not traits.timeless or traits.pays_for_time or len(search.missing) or search.rows < 8:
-            return 0.0
-        is_large = search.rows > self.parameters.longest_reorder
-        return 1.0 if is_large or not (traits.has_discs or traits.pays_for_posture) else 0.03
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self.most_effort = self.parameters.most_kicks / _FIRST_KICKS
+
+    def applies(self) -> bool:
+        traits = self.search.traits
+        return (
+            traits.timeless
+            and not (traits.pays_for_time or self.search.is_incomplete)
+            and self.search.rows >= 8
+        )
 
     def run_round(self) -> None:
         search, workers = self.search, self.search.run.workers
@@ -44,7 +50,7 @@ class OrOpt(Method):
         chosen = [(0, search.rows - 1)]
         if pieces > 1:
             chosen = spans.cut(search.rows, search.rows // pieces, search.random)
-        search.rebuild(self.turns.take(chosen), self._reorder, timeless=True)
+        search.rebuild(self.turns.take(chosen, 2), self._reorder, timeless=True)
 
     def warm_up(self) -> None:
         self.run_round()
@@ -53,8 +59,7 @@ class OrOpt(Method):
     def _reorder(self, job: Job) -> Result:
         search, stretch = self.search, job.present.stretch
         size = len(stretch.route)
-        first, most = self.parameters.kicks
-        kicks = size * min(first * 2 ** min(self._rounds - 1, 16), most)
+        kicks = int(size * self.effort * _FIRST_KICKS)
         # A planar agent's heading is no part of its length.
         axes = 2 if search.problem.tracks.pieces.shape[1] == 2 else len(search.problem.motion.start)
         points = stretch.route[:, CONFIGURATION : CONFIGURATION + axes]

@@ -17,6 +17,7 @@ from irg_planner.planners.sweep.methods.time_annealing.stretches import (
 from irg_planner.planners.sweep.search import Job, Result, Search
 from irg_planner.planners.sweep.stretch import Stretch
 
+_FIRST_MOVES = 50  # for each visit
 _SPELL = (0.15, 0.6)  # of the tour's time, that a child takes from its second parent
 _SAME_TIME = 0.05  # of the tour's time, within which two visits to a target count as alike
 _STRICTER, _LAXER, _STRICTEST = 1.5, 0.95, 100.0  # after a round that lost visits, or none
@@ -26,21 +27,21 @@ class LatenessAnnealing(Method):
     """Forces missing targets in, and moves the visits around them until none is late."""
 
     name = "lateness_annealing"
+    most_effort = 6.0
     _failures = 0
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search = self.search
-        if search.is_overloaded or not len(search.missing) or search.best.length == np.inf:
-            return 0.0
-        suits = 3.0 if search.traits.has_posture and not search.traits.pays_for_time else 1.0
-        return suits if search.is_incomplete else 0.5 / (1 + self._failures / 8)
+        return len(search.missing) > 0 and not search.is_overloaded and search.best.length < np.inf
 
     def run_round(self) -> None:
         search, before = self.search, len(self.search.missing)
         first, most = self.parameters.repair_moves
         effort = search.random.uniform(1, 1.5) ** min(self._failures, 20)
         reach, moves = int(3 * effort**0.7), int(min(first * effort, most))
-        chosen = self.turns.take(spans.around(search.rows, search.missing_gaps(), reach))
+        chosen = self.turns.take(
+            spans.around(search.rows, search.missing_gaps(), reach), 2 * self.effort
+        )
 
         def anneal(job: Job) -> Result:
             return anneal_lateness(search, job, moves) if len(job.missing) else job.present
@@ -54,49 +55,50 @@ class LatenessAnnealing(Method):
 
 class TimeAnnealing(Method):
     name = "time_annealing"
+    effort = 2.0
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         self._population: list[Result] = []
         self._strictness, self._rounds = 1.0, 0
 
-    def share(self) -> float:
+    def applies(self) -> bool:
         search, traits = self.search, self.search.traits
-        if traits.pays_for_time or search.best.length == np.inf:
-            return 0.0
-        if search.is_incomplete:
-            return 0.0
-        if search.is_overloaded or search.problem.objective.by_time:
-            return 0.05 * traits.roaming_share * (search.rows_to_shorten() > 3)
-        return traits.roaming_share
+        if traits.pays_for_time or search.is_incomplete or traits.static.all():
+            return False
+        return search.rows_to_shorten() > 3
 
     def run_round(self) -> None:
         search = self.search
         self._rounds += 1
-        rows, lost = search.rows_to_shorten(), []
+        rows, lost, parameters = search.rows_to_shorten(), [], self.parameters
+        longest = parameters.longest_anneal
+        longest = longest if rows <= longest else min(longest * 2 // 3, search.free_span())
+        chosen, depth = self.cover(
+            (0, rows - 1), self.affordable(longest), parameters.fresh_moves / _FIRST_MOVES
+        )
+        moves = int(_FIRST_MOVES * depth)
 
         def anneal(job: Job) -> Result:
-            stretch, parameters = job.present.stretch, self.parameters
+            stretch = job.present.stretch
             missing = job.missing[: 0 if search.is_overloaded else parameters.most_added]
             if not len(stretch.visits) + len(missing):
                 return job.present
             heat = job.draw((parameters.final_heat, parameters.fresh_heat))
-            moves = min(25 * 2 ** min(self._rounds, 8), parameters.fresh_moves)
             if self._rounds <= 3 and not len(missing):
                 heat = parameters.fresh_heat
             result = anneal_length(search, job, stretch, missing, heat, moves, self._strictness)
             lost.append(len(result.stretch.visits) < len(stretch.visits) + len(missing))
             return result
 
-        if rows == search.rows <= self.parameters.longest_anneal and not len(search.missing):
-            lost = self._breed()
+        if chosen[0] == (0, search.rows - 1) and not len(search.missing):
+            lost = self._breed(moves)
         else:
-            chosen = spans.cut(rows, self.parameters.longest_anneal * 2 // 3, search.random)
-            search.rebuild(self.turns.take(chosen), anneal, self.parameters.most_added)
-        change = _STRICTER if any(lost) else _LAXER
+            search.rebuild(chosen, anneal, self.parameters.most_added)
+        change = _STRICTER if any(lost) and depth > 1 else _LAXER
         self._strictness = min(max(self._strictness * change, 1.0), _STRICTEST)
 
-    def _breed(self) -> list[bool]:
+    def _breed(self, most_moves: int) -> list[bool]:
         """One new tour from each worker. Returns which of them lost visits."""
         search, parameters, population = self.search, self.parameters, self._population
         least, most = parameters.population
@@ -106,13 +108,13 @@ class TimeAnnealing(Method):
         def offspring(job: Job) -> Result:
             tour = job.present.stretch
             if is_founding:
-                # The first are quick, so that early answers come early.
-                moves = min(parameters.fresh_moves * self._rounds // 3, parameters.fresh_moves)
+                moves = min(most_moves, parameters.fresh_moves * self._rounds // 5)
                 stretch, heat = tour.with_visits(tour.route[:0]), parameters.fresh_heat
             else:
                 first, second = job.random.choice(len(population), 2, replace=False)
                 stretch = _cross(population[first], population[second], job)
-                moves, heat = parameters.child_moves, job.draw(parameters.child_heat)
+                moves = min(most_moves, parameters.child_moves)
+                heat = job.draw(parameters.child_heat)
             missing = job.random.permutation(np.setdiff1d(tour.targets, stretch.targets))
             return anneal_length(search, job, stretch, missing, heat, moves, self._strictness)
 
@@ -122,10 +124,16 @@ class TimeAnnealing(Method):
         )
         if not is_founding and search.best.score < population[0].score:
             self._admit(search.best, len(population))
+        before = [member.length for member in population]
         for child in children:
             search.accept(child)
-            if len(child.stretch.visits) == len(tour.visits) or len(population) < 2:
+            is_whole = len(child.stretch.visits) == len(tour.visits)
+            if is_whole and 2 * most_moves >= parameters.child_moves:
                 self._admit(child, len(population) + is_founding)
+        if before and not is_founding:
+            self.groundwork = 1 - sum(member.length for member in population) / max(
+                sum(before), 1e-300
+            )
         return [len(child.stretch.visits) < len(tour.visits) for child in children]
 
     def _admit(self, newcomer: Result, size: int) -> None:

@@ -17,6 +17,7 @@ from irg_planner.planners.sweep.search import Job, Result, Search
 from irg_planner.planners.sweep.stretch import Stretch, free_legs
 
 _SLOTS_PER_WINDOW = 192
+_MOVES_FOR_A_PASS = 10  # of the polish, for each visit
 _SHIFT = 5.0  # mean times between visits
 _QUENCH = 0.12  # the share of the moves that settle the outcome
 _QUENCH_HEAT, _QUENCH_PRICE = 0.02, 8.0  # at its end, over those at its beginning
@@ -88,7 +89,10 @@ def _anneal(search: Search, job: Job, stretch: Stretch, line: tl.Timeline, main:
     while order[-1] != tl.LAST:
         order.append(following[order[-1]])
     result = search.mended(stretch.with_visits(line.samples[order[1:-1]]), job.stream)
-    return search.polish(result, search.parameters.effort, job.stream)
+    effort = search.parameters.effort.with_passes(
+        main.moves / len(line.samples) / _MOVES_FOR_A_PASS
+    )
+    return search.polish(result, effort, job.stream)
 
 
 def _metres_per_cost(search: Search, present: Result) -> float:

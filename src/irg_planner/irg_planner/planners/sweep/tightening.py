@@ -1,10 +1,11 @@
 """Cuts from each window the times at which a visit would leave no way to meet some other target.
 
 A fast target may be open for hours, and yet near the others for only a second. Once that is known,
-the other methods see how urgent it is, and sample it where it matters.
+the methods see how urgent it is, and sample it where it matters.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,36 +14,32 @@ from irg_planner.agents.windows import spans
 from irg_planner.jit import inline, kernel
 from irg_planner.jit.arrays import Floats, Ints
 from irg_planner.jit.atomics import stopped
-from irg_planner.planners.sweep.construction import construct
-from irg_planner.planners.sweep.method import Method
 
-_MOST_TARGETS = 1000  # the work grows with their square
+_WITNESSES = 150  # the others that a time is tested against: those that close nearest to it
 _PASSES, _STEPS = 4, 48
 _FIRST, _MIDDLE, _LAST = range(3)  # of a target's span
 _WORTH_A_REVIEW = 0.5  # the share that is left of some window
 _ROUNDING = 1e-6
 
 
-class Tightening(Method):
-    name = "tightening"
-    _is_done = False
+class _Field(NamedTuple):
+    speeds: Floats  # [target]
+    reach: tuple[float, float]
+    places: Floats  # [target, which, x y z radius]
+    by_closing: Ints  # the targets, in the order in which they closed at first
+    closings: Floats  # likewise
 
-    def share(self) -> float:
-        search = self.search
-        is_sound = not search.problem.scenario.allow_skips
-        if self._is_done or not is_sound or search.problem.target_count > _MOST_TARGETS:
-            return 0.0
-        return 3.0 if search.is_incomplete else 0.1 * (not search.traits.timeless)
 
-    def run_round(self) -> None:
-        search, tracks, self._is_done = self.search, self.search.problem.tracks, True
-        places, (opens, closes) = np.zeros((len(tracks.limits), 3, 4)), spans(tracks)
-        before = closes - opens
-        _tighten(tracks, top_speeds(tracks), search.reach, places, search.stop)
-        if (closes - opens < _WORTH_A_REVIEW * before).any():
-            search.review_windows()
-            if search.is_incomplete:
-                construct(search)
+def tighten(tracks: Tracks, reach: tuple[float, float], stop: Ints) -> bool:
+    """Sound only if every target must be met. Returns whether any window has shrunk by much."""
+    places, (opens, closes) = np.zeros((len(tracks.limits), 3, 4)), spans(tracks)
+    speeds = top_speeds(tracks)
+    for passes in range(_PASSES):
+        before, order = closes - opens, closes.argsort(kind="stable")
+        _tighten(tracks, _Field(speeds, reach, places, order, closes[order]), stop)
+        if not (closes - opens < _WORTH_A_REVIEW * before).any():
+            return passes > 0
+    return True
 
 
 @inline
@@ -66,20 +63,23 @@ def _gap(ball: Floats, place: tuple[float, float, float], radius: float) -> floa
 
 
 @inline
-def _is_ruled_out(
-    tracks: Tracks,
-    speeds: Floats,
-    reach: tuple[float, float],
-    places: Floats,
-    target: int,
-    early: float,
-    late: float,
-) -> bool:
+def _rank(times: Floats, time: float) -> int:
+    low, high = 0, len(times)
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if times[middle] < time else (low, middle)
+    return low
+
+
+@inline
+def _is_ruled_out(tracks: Tracks, field: _Field, target: int, early: float, late: float) -> bool:
     """Whether some other target fits neither before nor after any visit between two times."""
-    (speed, delay), dwell = reach, tracks.dwells[target]
+    (speed, delay), dwell = field.reach, tracks.dwells[target]
+    speeds, places = field.speeds, field.places
     place = spatial_position(tracks, target, (early + late) / 2)
     radius = tracks.limits[target, RADIUS] + speeds[target] * ((late - early) / 2 + dwell)
-    for other in range(len(places)):
+    first = max(min(_rank(field.closings, early) - _WITNESSES // 3, len(places) - _WITNESSES), 0)
+    for other in field.by_closing[first : first + _WITNESSES]:
         before = after = _gap(places[other, _MIDDLE], place, radius)
         setting_off = (delay if before > 0 else 0.0) - _ROUNDING
         if speeds[other] <= speed:  # Then meeting it sooner, or later, never costs time.
@@ -93,14 +93,11 @@ def _is_ruled_out(
 
 
 @kernel
-def _tighten(
-    tracks: Tracks, speeds: Floats, reach: tuple[float, float], places: Floats, stop: Ints
-) -> None:
-    limits = tracks.limits
+def _tighten(tracks: Tracks, field: _Field, stop: Ints) -> None:
+    limits, speeds, reach, places = tracks.limits, field.speeds, field.reach, field.places
     for target in range(len(limits)):
         _describe(tracks, speeds, target, places)
-    for turn in range(_PASSES * len(limits)):
-        target = turn % len(limits)
+    for target in range(len(limits)):
         for end in (OPENS, CLOSES):
             step = (limits[target, CLOSES] - limits[target, OPENS]) / 8
             for _ in range(_STEPS if step < math.inf and not stopped(stop) else 0):
@@ -109,9 +106,7 @@ def _tighten(
                 if step <= 1e-3 * width * (speeds[target] <= reach[0]):
                     break
                 cut = time + step if end == OPENS else time - step
-                if _is_ruled_out(
-                    tracks, speeds, reach, places, target, min(time, cut), max(time, cut)
-                ):
+                if _is_ruled_out(tracks, field, target, min(time, cut), max(time, cut)):
                     limits[target, end], step = cut, 2 * step
                 else:
                     step /= 4
