@@ -32,6 +32,7 @@ LAYOUTS = ("even", "clustered", "lanes")
 WINDOWS = {"narrow": (1, 8), "medium": (8, 30), "wide": (30, 150), "mixed": (1, 300)}
 """How many legs they last."""
 _ARM_TABLE = (0.25, np.array([0.43, -0.125]), 0.25)  # its side, its corner and its height
+_QUICKEST_TURN = 2.0  # rad/s; a checker that samples the motion cannot follow a much quicker one
 _FASTEST_CURRENT, _FASTEST_ESCORT = 0.7, 0.5
 
 
@@ -129,7 +130,9 @@ def _world(kind: Kind, random: Random, side: float, start: Array) -> _World:
         turn = random.choice([0.0, 0.0, 0.5]) * spacing / speed
         return _World(PointAgent(start, speed, turn), start, side, speed, 1.5 * turn)
     if kind.agent == "dubins":
-        rate = speed / (spacing * float(_spread(random, 0.05, 0.7)))
+        radius = spacing * float(_spread(random, 0.05, 0.7))
+        rate = min(speed / radius, _QUICKEST_TURN)
+        speed = rate * radius
         speeds = (speed, 1.5 * speed)[: random.integers(1, 3)]
         return _World(DubinsAgent(pose, speeds, rate), start, side, speed, 5 / rate)
     if kind.agent == "diff_drive":
