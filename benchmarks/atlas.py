@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from atlas_evidence import disguised
-from atlas_scenarios import draw_kind, draw_scenario
+from atlas_scenarios import draw_kind, draw_scenario, random_of
 from harness import Bench, row
 
 from irg_planner import InputError, NoTourFound, Scenario, Tour
@@ -146,7 +146,7 @@ def report(ledger: Ledger, seeds: range, label: str, worst: int) -> None:
     unsolved = [seed for seed in seeds if label in ledger[seed] and seed not in gaps]
     print(f"\nNo source has a tour for: {unsolved or 'none'}\n")
 
-    labels = {seed: draw_kind(np.random.default_rng([seed, 24])).labels() for seed in gaps}
+    labels = {seed: draw_kind(random_of(seed)).labels() for seed in gaps}
     kinds = defaultdict(list)
     for seed, own in labels.items():
         for kind in (*combinations(own, 1), *combinations(own, 2)):

@@ -232,8 +232,12 @@ def _track(kind: Kind, times: Array, places: Array, yaw: float) -> Track:
     return Track(lifted, times, shape, [[math.sin(yaw / 2), math.cos(yaw / 2), 0, 0]] * len(places))
 
 
+def random_of(seed: int) -> Random:
+    return np.random.default_rng([seed, 24])
+
+
 def draw_scenario(seed: int) -> tuple[Kind, Scenario]:
-    random = np.random.default_rng([seed, 24])
+    random = random_of(seed)
     kind = draw_kind(random)
     return kind, build(kind, random)
 

@@ -28,7 +28,6 @@ from irg_planner.planners.sweep.stretch import (
     empty_tour,
     free_legs,
     measure,
-    places_of,
 )
 from irg_planner.planners.sweep.timing import advance_static, insert_greedily, schedule
 from irg_planner.planners.sweep.traits import Traits
@@ -176,10 +175,6 @@ class Search:
         end = problem.scenario.end if row else None
         place = (problem.motion.starting_at(end) if end else problem.motion).start_position()
         return np.r_[place, 0.0][:3]
-
-    def places(self, visits: Floats) -> Floats:
-        """Likewise for rows that are all visits."""
-        return places_of(self.problem, visits)
 
     def judge(self, stretch: Stretch) -> Result:
         length, finish = measure(self.problem.agent, self.problem.tracks, stretch)
@@ -348,6 +343,13 @@ class Search:
             moved = polish(problem, result.stretch, spreads, spare, stream, self.stop, pacing)
             result = best_of(result, self.judge(moved))
         return result
+
+    def polish_if_level(self, found: Result, job: Job, passes: float) -> Result:
+        """Only where the prize is the same as before can a polish decide which is the better."""
+        prize_of = self.problem.objective.prize_part
+        if prize_of(found.score) != prize_of(job.present.score):
+            return found
+        return self.polish(found, self.parameters.effort.with_passes(passes), job.stream)
 
     def _escorts(self, stretch: Stretch) -> bool:
         targets = stretch.targets

@@ -42,7 +42,6 @@ class Traits:
         """Of the possible targets: how many others it competes with."""
         count = max(int(self.possible.sum()), 1)
         self.roaming_share = float((self.loose & ~self.static).sum() / count)
-        self.standing_share = float((self.loose & self.static).sum() / count)
 
 
 def rivals(opens: Floats, closes: Floats) -> Floats:

@@ -121,11 +121,7 @@ class Beam(Method):
         self._efforts[targets] += rate * (around - self._efforts[targets])
 
     def _search_and_polish(self, job: Job, width: float) -> Result:
-        search, found = self.search, self._search(job, width)
-        prize_of = search.problem.objective.prize_part
-        if prize_of(found.score) != prize_of(job.present.score):
-            return found
-        return search.polish(found, self.parameters.effort.with_passes(width), job.stream)
+        return self.search.polish_if_level(self._search(job, width), job, width)
 
     def _search(self, job: Job, width: float) -> Result:
         search, traits, stretch = self.search, self.search.traits, job.present.stretch

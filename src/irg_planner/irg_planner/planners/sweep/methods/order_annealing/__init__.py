@@ -114,10 +114,7 @@ class OrderAnnealing(Method):
         found = search.judge(follow(problem, stretch, visits, movable, job.stream, search.stop))
         if len(found.stretch.visits) > 1:
             known = known._replace(delay=self._extra_delay(found.stretch))
-        prize_of = problem.objective.prize_part
-        if prize_of(found.score) == prize_of(job.present.score):
-            effort = parameters.effort.with_passes(moves / _MOVES_FOR_A_PASS)
-            found = search.polish(found, effort, job.stream)
+        found = search.polish_if_level(found, job, moves / _MOVES_FOR_A_PASS)
         return found, known._replace(price=outcome.price) if trades else known
 
     def _urgency(self) -> Callable[[], float]:

@@ -12,7 +12,7 @@ from irg_planner.jit import inline, kernel
 from irg_planner.jit.arrays import Floats, Indices, Ints
 from irg_planner.planners.sweep.methods.order_annealing import sketch as sk
 from irg_planner.planners.sweep.search import Search
-from irg_planner.planners.sweep.stretch import FIXED, OPEN, Stretch, free_legs
+from irg_planner.planners.sweep.stretch import FIXED, OPEN, Stretch, free_legs, places_of
 
 _ROUNDING = 1e-8
 _MOST_CHORDS = 16  # for one curved piece of a track
@@ -35,7 +35,7 @@ def top_gait(search: Search) -> Gait:
 def delay_of(search: Search, stretch: Stretch, speed: float) -> float:
     """What the agent's own legs take beyond their straight lines at a speed, on average."""
     problem, visits = search.problem, stretch.visits
-    leaves = search.places(visits)
+    leaves = places_of(problem, visits)
     arrives = leaves - _moves_in_dwells(problem.tracks, stretch.targets, visits[:, TIME])
     durations = (
         free_legs(problem.agent, visits)[1, 1:] - problem.tracks.dwells[stretch.targets[:-1]]
@@ -157,4 +157,4 @@ def offsets_of(search: Search, stretch: Stretch) -> Floats:
     """Of each visit from its target's centre."""
     tracks, route, targets = search.problem.tracks, stretch.route, stretch.targets
     centres = positions_at(tracks, targets, route[1:-1, TIME] + tracks.dwells[targets])
-    return search.places(route[1:-1])[:, : centres.shape[1]] - centres
+    return places_of(search.problem, stretch.visits)[:, : centres.shape[1]] - centres

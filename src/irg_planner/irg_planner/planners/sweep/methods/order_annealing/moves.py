@@ -32,7 +32,6 @@ ADD = 6  # a string of absent targets comes here, at times instead of some visit
 TRADE = 7  # one comes here, and a visit elsewhere goes
 DROP = 8  # a string beside here goes
 SHORTCUT = 9  # all between here and there goes
-KINDS = 10
 _LONGEST_STRING = 30
 
 
